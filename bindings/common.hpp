@@ -1,0 +1,21 @@
+#pragma once
+
+#include <pybind11/eigen.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "wardrop/numerics/control.hpp"
+
+namespace wardrop::bindings {
+
+namespace py = pybind11;
+using namespace py::literals;
+
+/// Every solver is bound with this, and takes a `const Control&` made by Python's `make_control`.
+using ReleaseGil = py::call_guard<py::gil_scoped_release>;
+
+void bind_numerics(py::module_ module);
+
+void bind_network(py::module_ module);
+
+}  // namespace wardrop::bindings

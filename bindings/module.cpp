@@ -1,0 +1,9 @@
+#include "common.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    using namespace wardrop::bindings;
+
+    bind_numerics(module.def_submodule("numerics"));
+
+    bind_network(module.def_submodule("network"));
+}

@@ -1,0 +1,56 @@
+#include <exception>
+#include <memory>
+#include <utility>
+
+#include "common.hpp"
+#include "wardrop/numerics/errors.hpp"
+#include "wardrop/numerics/threads.hpp"
+
+namespace wardrop::bindings {
+namespace {
+
+py::object error_type(const char* name) {
+    return py::module_::import("wardrop._errors").attr(name);
+}
+
+void translate(std::exception_ptr failure) {
+    try {
+        if (failure) std::rethrow_exception(std::move(failure));
+    } catch (const InputError& error) {
+        const py::object type = error_type("InputError");
+        py::set_error(type, error.item() == nullptr
+                                ? type(error.what())
+                                : type(error.problem(), "item"_a = error.item(), "index"_a = error.index()));
+    } catch (const InfeasibleError& error) {
+        py::set_error(error_type("InfeasibleError"), error.what());
+    }
+}
+
+bool raise_pending_signal() {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    return false;
+}
+
+Control make_control(int threads, double time_limit, const py::object& progress) {
+    Control control{.threads = threads, .time_limit = time_limit, .stop_requested = raise_pending_signal};
+    if (!progress.is_none()) {
+        // A bare handle can be copied without the GIL; the Python Control keeps the callable alive.
+        control.progress = [callback = py::handle(progress)](const Progress& now) {
+            const py::gil_scoped_acquire gil;
+            callback(now.stage, now.step, now.total, now.gap, now.seconds);
+        };
+    }
+    return control;
+}
+
+}  // namespace
+
+void bind_numerics(py::module_ module) {
+    py::register_local_exception_translator(translate);
+    py::class_<Control>(module, "Control")
+        .def(py::init(&make_control), "threads"_a, "time_limit"_a, "progress"_a, py::keep_alive<1, 4>());
+    module.def("usable_threads", &usable_threads, "requested"_a);
+}
+
+}  // namespace wardrop::bindings

@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.20)
+project(wardrop LANGUAGES CXX)
+
+option(WARDROP_OPENMP "Use threads when the compiler has OpenMP" ON)
+option(WARDROP_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+function(wardrop_set_compile_options target)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF CXX_SCAN_FOR_MODULES OFF)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    # Without fused multiply-adds, every vector width rounds alike.
+    target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow
+                                             $<$<BOOL:${WARDROP_WARNINGS_AS_ERRORS}>:-Werror>)
+  endif()
+endfunction()
+
+find_package(Eigen3 REQUIRED NO_MODULE)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(wardrop STATIC ${sources})
+add_library(wardrop::wardrop ALIAS wardrop)
+set_target_properties(wardrop PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_features(wardrop PUBLIC cxx_std_20)
+target_include_directories(wardrop PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
+target_link_libraries(wardrop PUBLIC Eigen3::Eigen)
+# Eigen's own threads would ignore a solve's thread count.
+target_compile_definitions(wardrop PRIVATE EIGEN_DONT_PARALLELIZE)
+wardrop_set_compile_options(wardrop)
+
+if(WARDROP_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    target_link_libraries(wardrop PRIVATE OpenMP::OpenMP_CXX)
+  endif()
+endif()

@@ -1,0 +1,83 @@
+#pragma once
+
+#include "wardrop/numerics/vector.hpp"
+
+namespace wardrop {
+
+/// One entry a link. Times are in any one unit, and flows in the unit of capacity. An optional column may be
+/// left empty, which means zero or false throughout.
+struct Links {
+    IndexVector tail;
+    IndexVector head;
+    Vector free_flow_time;
+    /// May be infinite, and may be zero on a link whose time does not depend on its flow.
+    Vector capacity;
+    /// BPR: time = free_flow_time * (1 + alpha * (flow / capacity)^power).
+    Vector alpha;
+    Vector power;
+    /// Optional. These links follow Spiess's conical function, with `power` (above 1) as its steepness.
+    Mask conical = {};
+    /// Optional.
+    Vector length = {};
+    /// Optional.
+    Vector toll = {};
+    /// Optional. Traffic that congests the link and chooses no route, in car equivalents.
+    Vector background_flow = {};
+    /// Optional. No route uses these links.
+    Mask closed = {};
+};
+
+/// Movements from one link to the next that take extra time. An infinite penalty bans the turn.
+struct Turns {
+    IndexVector from_link;
+    IndexVector to_link;
+    Vector penalty;
+};
+
+/// Where trips begin and end: zone[i] has node[i] among its nodes. A trip uses whichever nodes of its two
+/// zones give the cheapest route.
+struct Zones {
+    Index count = 0;
+    IndexVector zone;
+    IndexVector node;
+};
+
+/// What a network has besides its links.
+struct NetworkOptions {
+    /// With a count of zero, each node is the zone of the same number.
+    Zones zones = {};
+    /// Optional, one entry a node. Routes may begin or end at these nodes but not pass through them.
+    Mask no_through = {};
+    Turns turns = {};
+    /// A link costs its time + toll_weight * toll + distance_weight * length.
+    double toll_weight = 0;
+    double distance_weight = 0;
+};
+
+/// A directed road network, immutable and valid. Parallel links, loops, dead ends and zero costs are all
+/// allowed. Nodes, links and zones are numbered from zero.
+class Network {
+public:
+    /// Throws InputError, naming the link, turn or zone at fault.
+    Network(Index node_count, Links links, NetworkOptions options = {});
+
+    [[nodiscard]] Index node_count() const { return node_count_; }
+    [[nodiscard]] Index link_count() const { return links_.tail.size(); }
+    [[nodiscard]] Index zone_count() const { return options_.zones.count; }
+    [[nodiscard]] Index turn_count() const { return options_.turns.penalty.size(); }
+
+    /// Here the optional columns and the zones are all filled in.
+    [[nodiscard]] const Links& links() const { return links_; }
+    [[nodiscard]] const Zones& zones() const { return options_.zones; }
+    [[nodiscard]] const Mask& no_through() const { return options_.no_through; }
+    [[nodiscard]] const Turns& turns() const { return options_.turns; }
+    [[nodiscard]] double toll_weight() const { return options_.toll_weight; }
+    [[nodiscard]] double distance_weight() const { return options_.distance_weight; }
+
+private:
+    Index node_count_;
+    Links links_;
+    NetworkOptions options_;
+};
+
+}  // namespace wardrop

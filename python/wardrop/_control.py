@@ -1,0 +1,44 @@
+"""Threads, time limits and progress, alike for every solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from wardrop import _core
+from wardrop._arrays import as_integer, as_number
+from wardrop._errors import InputError
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a solve has come. `total` is the last step and `gap` the gap or residual, where known."""
+
+    stage: str
+    step: int
+    total: int | None
+    gap: float | None
+    seconds: float
+
+
+#: Called on the caller's thread. An exception from it ends the solve and passes on.
+ProgressCallback: TypeAlias = Callable[[Progress], object]
+
+
+def make_control(
+    threads: int | None = None, time_limit: float | None = None, progress: ProgressCallback | None = None
+) -> _core.numerics.Control:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}; it must be a function that takes a Progress")
+
+    def relay(*fields: Any) -> None:
+        if progress is not None:
+            progress(Progress(*fields))
+
+    return _core.numerics.Control(
+        0 if threads is None else as_integer("threads", threads, lowest=1),
+        math.inf if time_limit is None else as_number("time_limit", time_limit),
+        None if progress is None else relay,
+    )

@@ -1,0 +1,38 @@
+from wardrop._arrays import Floats, Indices, Mask
+
+class Links:
+    def __init__(
+        self,
+        tail: Indices,
+        head: Indices,
+        free_flow_time: Floats,
+        capacity: Floats,
+        alpha: Floats,
+        power: Floats,
+        conical: Mask,
+        length: Floats,
+        toll: Floats,
+        background_flow: Floats,
+        closed: Mask,
+    ) -> None: ...
+
+class Turns:
+    def __init__(self, from_link: Indices, to_link: Indices, penalty: Floats) -> None: ...
+
+class Zones:
+    def __init__(self, count: int, zone: Indices, node: Indices) -> None: ...
+
+class Network:
+    def __init__(
+        self,
+        node_count: int,
+        links: Links,
+        zones: Zones,
+        no_through: Mask,
+        turns: Turns,
+        toll_weight: float,
+        distance_weight: float,
+    ) -> None: ...
+
+class Demand:
+    def __init__(self, origin: Indices, destination: Indices, trips: Floats) -> None: ...

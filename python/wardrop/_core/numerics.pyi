@@ -1,0 +1,11 @@
+from collections.abc import Callable
+
+class Control:
+    def __init__(
+        self,
+        threads: int,
+        time_limit: float,
+        progress: Callable[[str, int, int | None, float | None, float], object] | None,
+    ) -> None: ...
+
+def usable_threads(requested: int) -> int: ...

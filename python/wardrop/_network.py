@@ -1,0 +1,233 @@
+"""Road networks, in the user's own ids."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wardrop import _core
+from wardrop._arrays import Floats, Indices, Mask, as_floats, as_mask, as_number, one_each, read_only
+from wardrop._errors import InputError, naming
+from wardrop._frozen import Input
+from wardrop._ids import Ids, as_ids, as_unique_ids, factorize, positions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LINK_NUMBERS = ("free_flow_time", "capacity", "alpha", "power", "length", "toll", "background_flow")
+
+
+class Nodes(Input):
+    """Where nodes lie, for maps. A node listed here belongs to the network even if no link touches it."""
+
+    node_id: Ids
+    x: Floats
+    y: Floats
+
+    def __init__(self, node_id: ArrayLike, x: ArrayLike, y: ArrayLike) -> None:
+        ids = as_unique_ids("node", "node_id", node_id)
+        self._set(node_id=ids)
+        for name, values in (("x", x), ("y", y)):
+            coordinate = as_floats("node", name, values, len(ids))
+            with naming("node", ids.__getitem__):
+                for index in np.flatnonzero(~np.isfinite(coordinate)).tolist():
+                    problem = f"{name} is {coordinate[index]}; it must be a finite number"
+                    raise InputError(problem, item="node", index=index)
+            self._set(**{name: coordinate})
+
+
+class Turns(Input):
+    """Movements from one link to the next, by link id, with the time that each adds.
+
+    An infinite penalty, the default, bans the turn. Turns that are not listed are free.
+    """
+
+    from_link: Ids
+    to_link: Ids
+    penalty: Floats
+
+    def __init__(self, from_link: ArrayLike, to_link: ArrayLike, penalty: ArrayLike = np.inf) -> None:
+        from_ids = as_ids("turn", "from_link", from_link)
+        self._set(
+            from_link=from_ids,
+            to_link=as_ids("turn", "to_link", to_link, len(from_ids)),
+            penalty=as_floats("turn", "penalty", penalty, len(from_ids)),
+        )
+
+
+class Network(Input):
+    """A directed road network: one entry a link, where a single value serves for all links.
+
+    A link's time is `free_flow_time * (1 + alpha * (flow / capacity) ** power)`, and its cost adds
+    `toll_weight * toll + distance_weight * length`. Parallel links, dead ends and zero times are allowed.
+
+    Args:
+        tail, head: The nodes where each link begins and ends; any ids.
+        delay: "bpr", or "conical" for Spiess's function with `power` as its steepness.
+        background_flow: Traffic that congests a link and chooses no route, in car equivalents.
+        closed: True for links that no route may use.
+        link_id: Names the links in results and turns. The default is 1, 2, 3 and so on.
+        zones: The nodes where trips may begin and end, or a mapping from each zone's id to its node or
+            list of nodes. By default, any node.
+        no_through: Nodes that routes may begin or end at but not pass through.
+        nodes: Coordinates, for maps.
+        turns: Turn penalties and bans.
+    """
+
+    tail: Ids
+    head: Ids
+    free_flow_time: Floats
+    capacity: Floats
+    alpha: Floats
+    power: Floats
+    length: Floats
+    toll: Floats
+    toll_weight: float
+    distance_weight: float
+    delay: NDArray[np.str_]
+    background_flow: Floats
+    closed: Mask
+    link_id: Ids
+    no_through: Ids
+    nodes: Nodes | None
+    turns: Turns | None
+    #: All nodes' ids.
+    node_id: Ids
+    #: The ids that demand may use: the zones', or all nodes' if no zones were given.
+    zone_id: Ids
+
+    _zones: Ids | dict[Hashable, tuple[Hashable, ...]] | None
+    _tail_index: Indices
+    _head_index: Indices
+    _native: _core.network.Network
+
+    def __init__(
+        self,
+        tail: ArrayLike,
+        head: ArrayLike,
+        free_flow_time: ArrayLike,
+        capacity: ArrayLike,
+        alpha: ArrayLike = 0.15,
+        power: ArrayLike = 4,
+        *,
+        length: ArrayLike = 0,
+        toll: ArrayLike = 0,
+        toll_weight: float = 0,
+        distance_weight: float = 0,
+        delay: ArrayLike = "bpr",
+        background_flow: ArrayLike = 0,
+        closed: ArrayLike = False,
+        link_id: ArrayLike | None = None,
+        zones: Iterable[Hashable] | Mapping[Any, Any] | None = None,
+        no_through: Iterable[Hashable] = (),
+        nodes: Nodes | None = None,
+        turns: Turns | None = None,
+    ) -> None:
+        for name, value, kind in (("nodes", nodes, Nodes), ("turns", turns, Turns)):
+            if value is not None and not isinstance(value, kind):
+                raise InputError(f"{name} is a {type(value).__name__}; it must be a wardrop.{kind.__name__}")
+        tail_ids = as_ids("link", "tail", tail)
+        count = len(tail_ids)
+        if count == 0:
+            raise InputError("the network has no links")
+        self._set(
+            tail=tail_ids,
+            head=as_ids("link", "head", head, count),
+            link_id=as_unique_ids("link", "link_id", link_id, count),
+            toll_weight=as_number("toll_weight", toll_weight),
+            distance_weight=as_number("distance_weight", distance_weight),
+            no_through=as_ids("node", "no_through", no_through),
+            nodes=nodes,
+            turns=turns,
+        )
+        numbers = (free_flow_time, capacity, alpha, power, length, toll, background_flow)
+        with naming("link", self._link_name), naming("turn", self._turn_name):
+            for name, values in zip(_LINK_NUMBERS, numbers, strict=True):
+                self._set(**{name: as_floats("link", name, values, count)})
+            self._set(closed=as_mask("link", "closed", closed, count), delay=_as_delay(delay, count))
+            self._set(_native=self._build(zones))
+
+    @property
+    def zones(self) -> Ids | dict[Hashable, tuple[Hashable, ...]] | None:
+        """The zones as they were given."""
+        return dict(self._zones) if isinstance(self._zones, dict) else self._zones
+
+    def to_frame(self) -> pd.DataFrame:
+        """The links, indexed by link id."""
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in ("tail", "head", *_LINK_NUMBERS, "delay", "closed")}
+        return pd.DataFrame(columns, index=pd.Index(self.link_id, name="link_id", tupleize_cols=False))
+
+    def __repr__(self) -> str:
+        zones = "" if self._zones is None else f", {len(self.zone_id):,} zones"
+        return f"Network({len(self.link_id):,} links, {len(self.node_id):,} nodes{zones})"
+
+    def _link_name(self, index: int) -> str:
+        return f"{self.link_id[index]} ({self.tail[index]} -> {self.head[index]})"
+
+    def _turn_name(self, index: int) -> str:
+        turns = self.turns or _NO_TURNS
+        return f"from link {turns.from_link[index]} to link {turns.to_link[index]}"
+
+    def _link_positions(self, item: str, name: str, link_id: Ids) -> Indices:
+        return positions(item, name, link_id, self.link_id, "a link of the network")
+
+    def _build(self, zones: Any) -> _core.network.Network:
+        zone_id, zone_index, zone_nodes = self._take_zones(zones)
+        listed = [] if self.nodes is None else [self.nodes.node_id]
+        node_id, (tail, head, zone_node, *_) = factorize(self.tail, self.head, zone_nodes, *listed)
+        self._set(
+            node_id=node_id, zone_id=node_id if zones is None else zone_id, _tail_index=tail, _head_index=head
+        )
+        no_through = np.zeros(len(node_id), dtype=np.bool_)
+        no_through[positions("no_through entry", "node", self.no_through, node_id, "in the network")] = True
+        turns = self.turns or _NO_TURNS
+        return _core.network.Network(
+            len(node_id),
+            _core.network.Links(
+                tail,
+                head,
+                conical=self.delay == "conical",
+                closed=self.closed,
+                **{name: getattr(self, name) for name in _LINK_NUMBERS},
+            ),
+            _core.network.Zones(len(zone_id), zone_index, zone_node),
+            no_through,
+            _core.network.Turns(
+                self._link_positions("turn", "from_link", turns.from_link),
+                self._link_positions("turn", "to_link", turns.to_link),
+                turns.penalty,
+            ),
+            self.toll_weight,
+            self.distance_weight,
+        )
+
+    def _take_zones(self, zones: Any) -> tuple[Ids, Indices, Ids]:
+        """The zones' ids, and for each node of a zone the zone's position and the node's id."""
+        zone_id = as_unique_ids("zone", "zone", () if zones is None else zones)
+        if zones is not None and len(zone_id) == 0:
+            raise InputError("zones is empty; leave it out to let every node be a zone")
+        index = np.arange(len(zone_id), dtype=np.int32)
+        if not isinstance(zones, Mapping):
+            self._set(_zones=None if zones is None else zone_id)
+            return zone_id, index, zone_id
+        members = [tuple(as_ids("zone node", "node", nodes).tolist()) for nodes in zones.values()]
+        self._set(_zones=dict(zip(zone_id.tolist(), members, strict=True)))
+        zone_nodes = as_ids("zone node", "node", [node for nodes in members for node in nodes])
+        return zone_id, np.repeat(index, [len(nodes) for nodes in members]), zone_nodes
+
+
+_NO_TURNS = Turns((), ())
+
+
+def _as_delay(delay: ArrayLike, count: int) -> NDArray[np.str_]:
+    names = one_each("link", "delay", np.array(delay, dtype=object).astype(np.str_), count)
+    for index in np.flatnonzero((names != "bpr") & (names != "conical")).tolist():
+        raise InputError(
+            f"delay is '{names[index]}'; it must be 'bpr' or 'conical'", item="link", index=index
+        )
+    return read_only(names)

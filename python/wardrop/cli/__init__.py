@@ -1,0 +1,37 @@
+"""The `wardrop` command."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from wardrop._errors import InfeasibleError, InputError
+from wardrop._extras import MissingExtraError
+
+__all__ = ["main"]
+
+_BAD_INPUT = 2
+_INFEASIBLE = 3
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command and exit: 0 solved, 2 bad input, 3 infeasible, 4 not converged."""
+    from wardrop.cli._app import app
+
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
+        try:
+            app(arguments, prog_name="wardrop")
+        except (InputError, MissingExtraError, OSError) as error:
+            _fail("error", error, _BAD_INPUT)
+        except MemoryError:
+            _fail("error", "the problem is too large for this machine's memory", _BAD_INPUT)
+        except InfeasibleError as error:
+            _fail("infeasible", error, _INFEASIBLE)
+
+
+def _fail(kind: str, cause: object, status: int) -> NoReturn:
+    print(f"{kind}: {cause}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,29 @@
+"""Gathers the commands."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from wardrop._version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"wardrop {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _wardrop(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """How travellers respond to congestion, parking and prices, and the best plan given that response.
+
+    Exit status: 0 solved, 2 bad input, 3 infeasible, 4 not converged.
+    """

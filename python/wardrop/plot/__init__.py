@@ -1,0 +1,5 @@
+"""Plots of results. Each returns a matplotlib Figure, and needs the `plot` extra."""
+
+from wardrop.plot._figure import save
+
+__all__ = ["save"]
