@@ -16,6 +16,8 @@ using ReleaseGil = py::call_guard<py::gil_scoped_release>;
 
 void bind_numerics(py::module_ module);
 
+void bind_io(py::module_ module);
+
 void bind_network(py::module_ module);
 
 }  // namespace wardrop::bindings

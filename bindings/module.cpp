@@ -5,5 +5,7 @@ PYBIND11_MODULE(_core, module) {
 
     bind_numerics(module.def_submodule("numerics"));
 
+    bind_io(module.def_submodule("io"));
+
     bind_network(module.def_submodule("network"));
 }

@@ -1,2 +1,3 @@
+from . import io as io
 from . import network as network
 from . import numerics as numerics

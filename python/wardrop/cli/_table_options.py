@@ -1,0 +1,44 @@
+"""Options of every command that reads a table. Declare all four, and pass on what `table_options` returns:
+
+def size(..., column: Column = None, encoding: Encoding = None, decimal: Decimal = None, sheet: Sheet = None):
+    lots = read_lots(path, **table_options(column, encoding, decimal, sheet))
+
+A command with several tables gives each its part of the mapping with `wardrop.io._table.share_columns`.
+"""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from wardrop._errors import InputError
+from wardrop.io._table import TableOptions
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(
+        flag, metavar=metavar, help=text, rich_help_panel="Reading tables", show_default=False
+    )
+
+
+Column = Annotated[
+    list[str] | None, _option("--column", "FIELD=HEADING", "Read a field from this column. Repeatable.")
+]
+Encoding = Annotated[str | None, _option("--encoding", "NAME", "The files' code page, such as cp1252.")]
+Decimal = Annotated[
+    str | None, _option("--decimal", "MARK", "The decimal mark, . or , where it is in doubt.")
+]
+Sheet = Annotated[str | None, _option("--sheet", "NAME", "A workbook's sheet, by name or number from 1.")]
+
+
+def table_options(
+    column: list[str] | None, encoding: str | None, decimal: str | None, sheet: str | None
+) -> TableOptions:
+    columns = {}
+    for entry in column or ():
+        field, _, heading = entry.partition("=")
+        if not heading:
+            raise InputError(f"--column is {entry!r}; it must be FIELD=HEADING")
+        columns[field.strip()] = heading.strip()
+    return TableOptions(columns=columns, encoding=encoding, decimal=decimal, sheet=sheet)

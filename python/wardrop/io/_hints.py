@@ -1,0 +1,25 @@
+"""Wording that the readers' messages share."""
+
+from __future__ import annotations
+
+_LONGEST = 40
+
+
+def option(name: str, value: object) -> str:
+    """An option as Python takes it, then as the command does."""
+    flag = f"--{name.replace('_', '-')}"
+    if isinstance(value, bool):
+        return f"{name}={value} ({flag if value else '--no-' + flag[2:]})"
+    if not isinstance(value, str):
+        return f"{name}={value} ({flag} {value})"
+    return f'{name}="{value}" ({flag} {value})'
+
+
+def column_option(field: str) -> str:
+    return f'columns={{"{field}": "NAME"}} (--column {field}=NAME)'
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and free of control characters."""
+    text = str(value)
+    return repr(text if len(text) <= _LONGEST else f"{text[:_LONGEST]}...")

@@ -1,0 +1,15 @@
+"""Sizes above any real use. Past them a reader refuses before it allocates."""
+
+from __future__ import annotations
+
+from wardrop._errors import InputError
+
+FILE_BYTES = 4_000_000_000
+ZONES = 1_000_000
+MATRIX_ZONES = 50_000
+SHEET_CELLS = 50_000_000
+
+
+def check_size(place: object, what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{place}: {size:,} {what} are more than the limit of {limit:,}")
