@@ -20,4 +20,6 @@ void bind_io(py::module_ module);
 
 void bind_network(py::module_ module);
 
+void bind_commute(py::module_ module);
+
 }  // namespace wardrop::bindings

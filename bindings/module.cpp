@@ -8,4 +8,6 @@ PYBIND11_MODULE(_core, module) {
     bind_io(module.def_submodule("io"));
 
     bind_network(module.def_submodule("network"));
+
+    bind_commute(module.def_submodule("commute"));
 }

@@ -5,6 +5,7 @@ from wardrop._demand import Demand
 from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError
 from wardrop._network import Network, Nodes, Turns
 from wardrop._version import __version__
+from wardrop.io._commute import read_corridors
 from wardrop.io._readers import LinkFlows, read_demand, read_flows, read_network, read_nodes
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "Progress",
     "Turns",
     "__version__",
+    "read_corridors",
     "read_demand",
     "read_flows",
     "read_network",

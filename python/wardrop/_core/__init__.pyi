@@ -1,3 +1,4 @@
+from . import commute as commute
 from . import io as io
 from . import network as network
 from . import numerics as numerics

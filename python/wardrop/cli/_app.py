@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 from wardrop._version import __version__
+from wardrop.cli import _commute
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("commute")(_commute.run)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,150 @@
+"""`wardrop commute`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wardrop import commute
+from wardrop._errors import InputError
+from wardrop.cli._options import Json, Out, Plot, Threads, TimeLimit
+from wardrop.cli._progress import progress_line
+from wardrop.cli._report import Report, deliver
+from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.io._atomic import replacing
+from wardrop.io._commute import CORRIDOR_FIELDS, corridors_from
+from wardrop.io._table import Table, read_table
+from wardrop.plot._commute import commute_contours, commute_profiles
+
+_EXAMPLE_SPACES = 4880
+
+
+class Policy(StrEnum):
+    OPTIMAL = "optimal"
+    GIVEN = "given"
+    PROPORTIONAL = "proportional"
+    TRADING = "trading"
+    NONE = "none"
+
+
+class View(StrEnum):
+    PROFILES = "profiles"
+    CONTOURS = "contours"
+
+
+def run(
+    context: typer.Context,
+    origins: Annotated[
+        Path | None, typer.Argument(help="A table with one row an origin.", show_default="five origins")
+    ] = None,
+    spaces: Annotated[
+        float | None, typer.Option(help="All parking spaces in the centre; inf for ample.")
+    ] = None,
+    policy: Annotated[
+        Policy | None,
+        typer.Option(
+            help="How reservations are handed out.",
+            show_default="given, if the table has reservations; otherwise optimal",
+        ),
+    ] = None,
+    total: Annotated[
+        float | None,
+        typer.Option(
+            help="The reservations to share in proportion, or to trade.", show_default="as many as optimal"
+        ),
+    ] = None,
+    value_of_time: Annotated[float, typer.Option(help="The cost of an hour on the road.")] = 9.91,
+    early_penalty: Annotated[float, typer.Option(help="The cost of arriving an hour early.")] = 4.66,
+    late_penalty: Annotated[float, typer.Option(help="The cost of arriving an hour late.")] = 14.48,
+    gap: Annotated[float, typer.Option(help="The relative gap at which an allocation is optimal.")] = 1e-9,
+    view: Annotated[View, typer.Option(help="What --plot draws.")] = View.PROFILES,
+    threads: Threads = None,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+    column: Column = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+) -> None:
+    """The morning commute with too little parking, and who should get reservations."""
+    table = None
+    if origins is not None:
+        table = read_table(origins, CORRIDOR_FIELDS, **table_options(column, encoding, decimal, sheet))
+    corridors = (commute.five_origins() if table is None else corridors_from(table)).replace(
+        value_of_time=value_of_time, early_penalty=early_penalty, late_penalty=late_penalty
+    )
+    if spaces is None:
+        if table is not None:
+            raise InputError("say how many parking spaces the centre has, with --spaces")
+        spaces = _EXAMPLE_SPACES
+    if policy is None:
+        policy = Policy.GIVEN if table is not None and "reservations" in table else Policy.OPTIMAL
+    if total is not None and policy in (Policy.GIVEN, Policy.NONE):
+        raise InputError(f"--total has no meaning for the policy '{policy}'; choose another with --policy")
+
+    with progress_line() as progress:
+        control: dict[str, Any] = {"threads": threads, "time_limit": time_limit, "progress": progress}
+        comparison = None
+        if policy is Policy.GIVEN:
+            result = _given(corridors, spaces, table, control)
+        elif policy is Policy.NONE:
+            result = commute.equilibrium(corridors, spaces, **control)
+        elif policy is Policy.OPTIMAL or total is None:
+            comparison = commute.compare(corridors, spaces, total, gap=gap, **control)
+            result = getattr(comparison, policy)
+        else:
+            solve = commute.trade if policy is Policy.TRADING else commute.proportional
+            result = solve(corridors, spaces, total, **control)
+    deliver(context, _report(policy, result, comparison, view), json=json, out=out, plot=plot)
+
+
+def _given(
+    corridors: commute.Corridors, spaces: float, table: Table | None, control: dict[str, Any]
+) -> commute.Equilibrium:
+    if table is None or "reservations" not in table:
+        raise InputError("the policy 'given' needs a table with a column of reservations")
+    with table.locating("origin"):
+        return commute.equilibrium(corridors, spaces, table.numbers("reservations", 0), **control)
+
+
+def _report(
+    policy: Policy, result: commute.Equilibrium, comparison: commute.Comparison | None, view: View
+) -> Report:
+    summary: dict[str, Any] = {
+        "policy": policy.value,
+        "spaces": result.spaces,
+        "reservations": result.reservations.sum(),
+        "ending_time": result.ending_time,
+        "total_cost": result.total_cost,
+        "efficiency": commute.efficiency(result),
+        "residual": result.residual,
+    }
+    if isinstance(result, commute.Allocation):
+        summary |= {"bound": result.bound, "gap": result.gap, "heuristic": result.heuristic}
+    if isinstance(result, commute.Trade):
+        summary["price"] = result.price
+    if comparison is not None:
+        summary |= {f"{name}_cost": cost for name, cost in comparison.to_frame()["total_cost"].items()}
+    table = result.to_frame()
+    return Report(
+        "Morning commute",
+        summary,
+        table,
+        "origins",
+        lambda: commute_profiles(result) if view is View.PROFILES else commute_contours(result),
+        converged=(comparison or result).converged,
+        excerpt=table[["reservations", "unreserved_drivers", "riders", "reservation_value", "group"]],
+    )
+
+
+def write_example(folder: Path) -> str:
+    table = commute.five_origins().to_frame().drop(columns="potential_drivers")
+    table["free_flow_time"] = (60 * table["free_flow_time"]).round(9)
+    with replacing(folder / "origins.csv") as scratch:
+        table.rename(columns={"free_flow_time": "free_flow_time (min)"}).to_csv(scratch)
+    return f"wardrop commute origins.csv --spaces {_EXAMPLE_SPACES}"
