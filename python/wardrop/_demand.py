@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, Indices, as_floats, as_number
+from wardrop._arrays import Floats, Indices, Mask, as_floats, as_number
 from wardrop._errors import InputError, listing, naming
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_ids, as_unique_ids, factorize, find
@@ -79,13 +79,21 @@ class Demand(Input):
         zone = find(network.zone_id, self.zone_id)
         origin, destination = zone.take(self._origin_index), zone.take(self._destination_index)
         if zone.min(initial=0) < 0 and (lost := (origin < 0) | (destination < 0)).any():
-            named = np.union1d(self._origin_index[lost], self._destination_index[lost])
-            unknown = self.zone_id[named[zone[named] < 0]].tolist()
             with naming("pair", self._pair_name):
-                raise InputError(
-                    f"the network has no zone {listing(unknown)}; {self.trips[lost].sum():,.8g} trips in "
-                    f"{lost.sum():,} pairs begin or end there",
-                    item="pair",
-                    index=int(lost.argmax()),
-                )
+                problem = f"{self._unknown_zones(network, lost)}. {self._remedy(network)}"
+                raise InputError(problem, item="pair", index=int(lost.argmax()))
         return _core.network.Demand(origin, destination, self.trips)
+
+    def _unknown_zones(self, network: Network, lost: Mask) -> str:
+        """Says which zones the `lost` pairs name in vain."""
+        named = self.zone_id[np.union1d(self._origin_index[lost], self._destination_index[lost])]
+        return (
+            f"the network has no zone {listing(named[find(network.zone_id, named) < 0].tolist())}; "
+            f"{self.trips[lost].sum():,.8g} trips in {lost.sum():,} pairs begin or end there"
+        )
+
+    def _remedy(self, network: Network) -> str:
+        skip = 'To go on, use read_demand(..., network=..., unknown_zones="skip") (--unknown-zones skip)'
+        if (find(network.node_id, self.zone_id) < 0).any():
+            return skip
+        return f'{skip}. If the demand names nodes, use read_network(..., zones="nodes") (--zones nodes)'

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from wardrop._arrays import Indices, one_each, read_only
+from wardrop._arrays import Indices, Mask, one_each, read_only
 from wardrop._errors import InputError
 
 #: 64-bit integers where all ids are such, and Python objects otherwise.
@@ -113,16 +113,21 @@ def positions(item: str, name: str, wanted: Ids, known: Ids, among: str) -> Indi
     return found
 
 
+def repeats(ids: Ids) -> Mask:
+    """Which ids have appeared before."""
+    distinct, (at,) = factorize(ids)
+    repeated = np.full(len(ids), len(distinct) < len(ids))
+    if len(distinct) < len(ids):
+        repeated[np.unique(at, return_index=True)[1]] = False
+    return repeated
+
+
 def as_unique_ids(item: str, name: str, values: Any, count: int | None = None) -> Ids:
     """Ids that each name one `item`. None stands for 1, 2, 3 and so on."""
     if values is None and count is not None:
         return read_only(np.arange(1, count + 1, dtype=np.int64))
     ids = as_ids(item, name, values, count)
-    distinct, (at,) = factorize(ids)
-    if len(distinct) < len(ids):
-        repeated = np.ones(len(ids), dtype=np.bool_)
-        repeated[np.unique(at, return_index=True)[1]] = False
-        index = int(repeated.argmax())
+    for index in np.flatnonzero(repeats(ids)).tolist():
         raise InputError(
             f"{name} {ids[index]} is used twice; each {item} needs its own", item=item, index=index
         )
