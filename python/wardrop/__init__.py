@@ -5,13 +5,19 @@ from wardrop._demand import Demand
 from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError
 from wardrop._network import Network, Nodes, Turns
 from wardrop._version import __version__
+from wardrop.io._check import Check, check
 from wardrop.io._commute import read_corridors
-from wardrop.io._readers import LinkFlows, read_demand, read_flows, read_network, read_nodes
+from wardrop.io._demand_reader import read_demand
+from wardrop.io._findings import Finding
+from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
+from wardrop.io._network_reader import read_network
 
 __all__ = [
+    "Check",
     "ConvergenceWarning",
     "DataWarning",
     "Demand",
+    "Finding",
     "InfeasibleError",
     "InputError",
     "LinkFlows",
@@ -20,6 +26,7 @@ __all__ = [
     "Progress",
     "Turns",
     "__version__",
+    "check",
     "read_corridors",
     "read_demand",
     "read_flows",

@@ -79,7 +79,7 @@ def test_trips_lose_their_zeros_and_keep_their_zones(file):
         (wd.read_network, TRIPS, "is a trip table"),
         (wd.read_demand, NET, "is a network"),
         (wd.read_demand, TRIPS.replace("> 4", "> 1e9"), "1,000,000,000 zones are more than the limit"),
-        (wd.read_demand, TRIPS.replace("6.5", "nan"), "line 6: pair 1 -> 2: trips is NaN"),
+        (wd.read_demand, TRIPS.replace("6.5", "nan"), "line 6: pair 1 -> 2 has trips missing or NaN"),
         (wd.read_demand, TRIPS.replace("6.5", "6,5"), "line 6: expected a number of trips.*'6,5'"),
         (wd.read_demand, TRIPS.replace("Origin 1\n", ""), "line 5: expected 'Origin'"),
         (wd.read_demand, TRIPS.removesuffix(" 0.25\n"), "line 10: .*found nothing"),

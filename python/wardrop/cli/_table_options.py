@@ -37,8 +37,8 @@ def table_options(
 ) -> TableOptions:
     columns = {}
     for entry in column or ():
-        field, _, heading = entry.partition("=")
-        if not heading:
+        field, sign, heading = entry.partition("=")
+        if not sign:
             raise InputError(f"--column is {entry!r}; it must be FIELD=HEADING")
         columns[field.strip()] = heading.strip()
     return TableOptions(columns=columns, encoding=encoding, decimal=decimal, sheet=sheet)

@@ -79,9 +79,9 @@ class TextGrid(Grid):
 
 
 class SheetGrid(Grid):
-    def __init__(self, name: str, rows: Sequence[Sequence[Any]]) -> None:
+    def __init__(self, name: str, rows: Sequence[Sequence[Any]], row_name: str = "row") -> None:
         kept = [index for index, row in enumerate(rows) if any(str(cell).strip() for cell in row)]
-        self.name, self._line = name, [index + 1 for index in kept]
+        self.name, self._row_name, self._line = name, row_name, [index + 1 for index in kept]
         self._cells = np.array([rows[index] for index in kept], dtype=object, ndmin=2)
         self.widths = np.full(len(kept), self._cells.shape[1])
 
@@ -92,7 +92,7 @@ class SheetGrid(Grid):
         return ValueCells(self._cells[rows.start : rows.stop, position])
 
     def place(self, row: int) -> str:
-        return f"{self.name}, row {self._line[row]}"
+        return f"{self.name}, {self._row_name} {self._line[row]}"
 
 
 class FrameGrid(Grid):
@@ -100,14 +100,14 @@ class FrameGrid(Grid):
 
     header_rows = 1
 
-    def __init__(self, frame: pd.DataFrame, name: str = "the table") -> None:
+    def __init__(self, frame: pd.DataFrame, name: str = "the table", row_name: str = "row") -> None:
         levels = [
             (level, frame.index.get_level_values(position))
             for position, level in enumerate(frame.index.names)
             if level is not None and level not in frame.columns
         ]
         self._columns: list[tuple[Any, Any]] = [*levels, *frame.items()]
-        self.name, self._labels = name, frame.index
+        self.name, self._row_name, self._labels = name, row_name, frame.index
         self.widths = np.full(len(frame) + 1, len(self._columns))
 
     def row(self, index: int) -> Cells:
@@ -120,7 +120,9 @@ class FrameGrid(Grid):
         return ValueCells(_as_array(self._columns[position][1])[rows.start - 1 : rows.stop - 1])
 
     def place(self, row: int) -> str:
-        return f"{self.name}, row {self._labels[row - 1 : row].tolist()[0]}" if row else self.name
+        if row == 0:
+            return self.name
+        return f"{self.name}, {self._row_name} {self._labels[row - 1 : row].tolist()[0]}"
 
 
 def _as_array(column: Any) -> NDArray[Any]:

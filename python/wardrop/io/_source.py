@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from wardrop._errors import InputError
 from wardrop.io._grid import FrameGrid, Grid, TextGrid
-from wardrop.io._header import Fields, Header
+from wardrop.io._header import Columns, Fields, Header
 from wardrop.io._text import PathLike, as_path, as_text, read_bytes
 from wardrop.io._workbook import is_workbook, read_sheet
 
@@ -25,19 +26,28 @@ _SAMPLE = 1 << 16
 _CODE_FENCE = re.compile(rb"^```\w*[ \t]*$", re.MULTILINE)
 
 
+@dataclass(frozen=True)
+class TextFile:
+    path: Path
+    text: bytes
+
+
+@dataclass(frozen=True)
+class _Workbook:
+    path: Path
+    content: bytes
+
+
+Loaded: TypeAlias = TextFile | _Workbook | FrameGrid
+
+
 def is_frame(source: object) -> bool:
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
-def open_grid(
-    source: Any,
-    fields: Fields,
-    columns: Mapping[str, str] | None,
-    encoding: str | None,
-    sheet: str | int | None,
-) -> Grid:
-    """The cells of `source`. The wanted fields help to tell its delimiter or its sheet."""
+def load(source: Any, encoding: str | None) -> Loaded:
+    """Reads a file once, so that a pipe serves too, and tells its kind by its content."""
     if is_frame(source):
         return FrameGrid(source)
     if isinstance(source, Mapping):
@@ -48,35 +58,34 @@ def open_grid(
         except (TypeError, ValueError) as error:
             raise InputError(f"the columns do not make a table: {error}") from None
     path = as_path(source, "a path or a DataFrame")
-    return file_grid(path, read_bytes(path), fields, columns, encoding, sheet)
+    content = read_bytes(path)
+    if is_workbook(content):
+        return _Workbook(path, content)
+    text = as_text(path, content, encoding)
+    return TextFile(path, _CODE_FENCE.sub(b"", text) if b"```" in text[:20] else text)
 
 
-def file_grid(
-    path: Path,
-    content: bytes,
-    fields: Fields,
-    columns: Mapping[str, str] | None,
-    encoding: str | None,
-    sheet: str | int | None,
-) -> Grid:
+def as_grid(loaded: Loaded, fields: Fields, columns: Columns | None, sheet: str | int | None) -> Grid:
+    """The wanted fields help to tell the delimiter or the sheet."""
+
     def named(grid: Grid) -> int:
         return len(Header(grid, fields, columns).positions)
 
-    if is_workbook(content):
-        grid: Grid = read_sheet(path, content, sheet, named)
-    else:
-        text = as_text(path, content, encoding)
-        if text.lstrip()[:3] == b"```":
-            text = _CODE_FENCE.sub(b"", text)
-        sample = text[: text.find(b"\n", _SAMPLE) + 1 or None]
-        trials = {delimiter: TextGrid(str(path), sample, delimiter) for delimiter in _DELIMITERS + " "}
-        fit = {
-            delimiter: (named(trial), int((trial.widths > 1).sum())) for delimiter, trial in trials.items()
-        }
-        best = max(_DELIMITERS, key=fit.__getitem__)
-        if fit[" "][0] > fit[best][0] or (fit[best][0] == 0 and 2 * fit[best][1] < fit[" "][1]):
-            best = " "
-        grid = TextGrid(str(path), text, best)
+    if isinstance(loaded, _Workbook):
+        return read_sheet(loaded.path, loaded.content, sheet, named)
+    if isinstance(loaded, FrameGrid):
+        return loaded
+    grid = TextGrid(str(loaded.path), loaded.text, _tell_delimiter(loaded.text, named))
     if len(grid) == 0:
         raise InputError(f"{grid.name} is empty")
     return grid
+
+
+def _tell_delimiter(text: bytes, named: Callable[[Grid], int]) -> str:
+    sample = text[: text.find(b"\n", _SAMPLE) + 1 or None]
+    trials = {delimiter: TextGrid("", sample, delimiter) for delimiter in _DELIMITERS + " "}
+    fields = {delimiter: named(trial) for delimiter, trial in trials.items()}
+    split_rows = {delimiter: int((trial.widths > 1).sum()) for delimiter, trial in trials.items()}
+    best = max(_DELIMITERS, key=lambda delimiter: (fields[delimiter], split_rows[delimiter]))
+    hardly_used = 2 * split_rows[best] < split_rows[" "]
+    return " " if hardly_used and (fields[" "] > fields[best] or fields[best] == 0) else best

@@ -30,10 +30,10 @@ from wardrop._errors import DataWarning, InputError, locating, warn
 from wardrop._ids import Ids, as_ids
 from wardrop.io._cells import Cells, Form
 from wardrop.io._grid import Grid
-from wardrop.io._header import Fields, Header, found, key, share_columns, split_unit
+from wardrop.io._header import Columns, Fields, Header, found, key, share_columns, split_unit
 from wardrop.io._hints import column_option, option, quoted
 from wardrop.io._numbers import OTHER_MARK, Numbers
-from wardrop.io._source import TableSource, open_grid
+from wardrop.io._source import TableSource, as_grid, load
 from wardrop.io._spelling import from_literal, whole_number
 
 __all__ = ["Fields", "Table", "TableOptions", "TableSource", "read_table", "share_columns"]
@@ -49,8 +49,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd|^[^A-Za-z]*[^\x00-\x7f]{2}[^A
 class TableOptions(TypedDict, total=False):
     """What settles a table's ambiguous forms."""
 
-    #: From a field to the table's own heading for it.
-    columns: Mapping[str, str] | None
+    columns: Columns | None
     encoding: str | None
     #: "." or ",".
     decimal: str | None
@@ -62,7 +61,7 @@ def read_table(
     source: TableSource,
     fields: Fields,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Columns | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
@@ -71,10 +70,10 @@ def read_table(
 
     Headings match `fields` whatever their case, spacing and punctuation, and with a unit in brackets.
     """
-    return headed_table(open_grid(source, fields, columns, encoding, sheet), fields, columns, decimal)
+    return headed_table(as_grid(load(source, encoding), fields, columns, sheet), fields, columns, decimal)
 
 
-def headed_table(grid: Grid, fields: Fields, columns: Mapping[str, str] | None, decimal: str | None) -> Table:
+def headed_table(grid: Grid, fields: Fields, columns: Columns | None, decimal: str | None) -> Table:
     header = Header(grid, fields, columns)
     header.check()
     return Table(grid, range(header.row + 1, len(grid)), header.headings, header.positions, decimal)
@@ -103,10 +102,11 @@ class Table:
         self._decimal = None if decimal is None else as_choice("decimal", decimal, (".", ","))
         if len(rows) == 0:
             raise InputError(f"{self.name} has no rows below its header")
-        for row in np.flatnonzero(grid.overfull(len(headings), rows))[:1].tolist():
+        if overfull := np.flatnonzero(grid.overfull(len(headings), rows)).tolist():
+            others = f" ({len(overfull) - 1:,} more rows have too many)" if len(overfull) > 1 else ""
             raise InputError(
-                f"{self.place(row)}: the row has {grid.widths[rows[row]]} cells, but there are "
-                f"{len(headings)} columns; a value with {quoted(grid.delimiter)} in it needs double quotes"
+                f"{self.place(overfull[0])}: the row has {grid.widths[rows[overfull[0]]]} cells for "
+                f"{len(headings)} columns{others}; a value with {quoted(grid.delimiter)} in it needs quotes"
             )
         self._drop_totals()
 
@@ -124,12 +124,23 @@ class Table:
         """Within this, an InputError about the `item` at some index begins with that row's place."""
         return locating(item, self.place)
 
+    def require(self, field: str, advice: str = "") -> None:
+        if field not in self:
+            raise InputError(
+                f"{self.name} has no column {field}; {found(self.headings)}. If one of them is {field}, "
+                f"say so with {column_option(field)}. {advice}".rstrip(". ")
+            )
+
     def heading(self, field: str) -> str:
         return self.headings[self._position(field)]
 
     def unit(self, field: str) -> str | None:
         """What stands in brackets in the field's heading."""
         return split_unit(self.heading(field))[1] if field in self else None
+
+    def blank(self, field: str) -> Mask:
+        """Which rows have no value."""
+        return Numbers(self._cells(field)).blank if field in self else np.ones(len(self), dtype=np.bool_)
 
     def numbers(self, field: str, default: ArrayLike | None = None) -> Floats:
         """One number a row; percentages become shares. `default` serves for blanks and an absent column."""
@@ -141,7 +152,12 @@ class Table:
         values = numbers.values(decimal)
         if self.unit(field) == "%":
             values[["%" not in str(cell) for cell in cells.values()]] /= 100
-        wrong = np.isnan(values) if default is None else np.isnan(values) & ~numbers.blank
+        blank = numbers.blank
+        if isinstance(default, float) and np.isnan(default):
+            # The caller deals with missing values itself, and NaN is one.
+            odd = np.flatnonzero(numbers.unreadable)
+            blank[odd] = [str(cell).casefold() == "nan" for cell in cells.values(odd)]
+        wrong = np.isnan(values) if default is None else np.isnan(values) & ~blank
         other_mark = numbers.certain(OTHER_MARK[decimal])
         for row in np.flatnonzero(wrong).tolist():
             rule = f"a number with {decimal!r} as its decimal mark" if other_mark[row] else "a number"
@@ -159,7 +175,7 @@ class Table:
         written = self._words(field, cells)
         for row in np.flatnonzero(forms == Form.BLANK).tolist():
             self._bad_cell(field, cells, row, "it must be a number or a name")
-            written[row] = f"(blank at {self.place(row)})"
+            written[row] = f"(missing {row + 1})"
         with self.locating("row"):
             return as_ids("row", field, self._respell_ids(field, cells, written))
 
@@ -168,7 +184,7 @@ class Table:
         if field not in self:
             return np.zeros(len(self), dtype=np.bool_), np.zeros(0, dtype=np.int64)
         cells = self._cells(field)
-        given = ~Numbers(cells).blank
+        given = ~self.blank(field)
         written = [cell if has else 0 for cell, has in zip(self._words(field, cells), given, strict=True)]
         ids = self._respell_ids(field, cells, written)
         return given, as_ids("row", field, [ids[row] for row in np.flatnonzero(given)])
@@ -197,11 +213,7 @@ class Table:
         return np.array([bool(default) if flag is None else flag for flag in flags], dtype=np.bool_)
 
     def _position(self, field: str) -> int:
-        if field not in self:
-            raise InputError(
-                f"{self.name} has no column {field}; {found(self.headings)}. If one of them is {field}, "
-                f"say so with {column_option(field)}"
-            )
+        self.require(field)
         return self._positions[field]
 
     def _cells(self, field: str) -> Cells:

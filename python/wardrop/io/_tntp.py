@@ -3,44 +3,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from typing import Any, Unpack
 
 import numpy as np
 
 from wardrop import _core
-from wardrop._arrays import Floats
 from wardrop._errors import DataWarning, InputError, warn
 from wardrop._ids import Ids, factorize
 from wardrop.io import _limits
 from wardrop.io._drafts import DemandDraft
 from wardrop.io._fields import LINK_FIELDS
-from wardrop.io._grid import TextGrid
-from wardrop.io._header import Fields, Header, key
+from wardrop.io._grid import Grid, TextGrid
+from wardrop.io._header import Columns, Fields, Header, key
 from wardrop.io._hints import quoted
-from wardrop.io._table import Table
+from wardrop.io._source import TextFile, as_grid, load
+from wardrop.io._table import Table, TableOptions, headed_table
 
-_LINK_COLUMNS = (
-    "tail",
-    "head",
-    "capacity",
-    "length",
-    "free_flow_time",
-    "alpha",
-    "power",
-    "speed",
-    "toll",
-    "type",
-)
-#: Names for the columns that only some files have are the only ones that may be absent from a header.
-_FIXED_COLUMNS = 7
+#: A header may call the columns what it likes, but those after the first seven count only if it names them.
+_FIXED_COLUMNS = ("tail", "head", "capacity", "length", "free_flow_time", "alpha", "power")
+_LINK_COLUMNS = (*_FIXED_COLUMNS, "speed", "toll", "type")
 _TAG = re.compile(rb"^[ \t]*<([^<>\n]*)>([^~\n]*)", re.MULTILINE)
 _KNOWN_TAG = re.compile(
     rb"^[ \t]*<(?:NUMBER OF|END OF META|FIRST THRU|TOTAL OD)", re.MULTILINE | re.IGNORECASE
 )
 _ORIGIN = re.compile(rb"^[ \t]*Origin[ \t]*\d[\d.]*\s+(?:Origin|\d+\s*:|~)", re.MULTILINE | re.IGNORECASE)
 _COMMENTED_HEADER = re.compile(rb"^[ \t]*~[ \t]*(?:init|tail|from)", re.MULTILINE | re.IGNORECASE)
+_CLOSED_ROW = re.compile(rb"^[ \t]*(?:[-+.\deE]++[ \t]++){2,}+[-+.\deE]*+;[ \t]*$", re.MULTILINE)
+_NO_HEADER = re.compile(rb"\A\s*+(?:[-+.\deE]++[ \t]++){2}[-+.\d]")
 _FIRST_ROW = re.compile(rb"^[ \t]*[^\s<~]", re.MULTILINE)
 _COMMENT = re.compile(rb"^[ \t]*~(.*)", re.MULTILINE)
 _NOT_DATA = re.compile(rb"[<~].*")
@@ -48,15 +37,37 @@ _MARGINS = re.compile(rb"^[ \t]+", re.MULTILINE)
 _SAMPLE = 1 << 14
 
 
-def is_tntp(text: bytes) -> bool:
-    return any(pattern.search(text, 0, _SAMPLE) for pattern in (_KNOWN_TAG, _ORIGIN, _COMMENTED_HEADER))
+def open_table(
+    source: Any, fields: Fields, columns: Columns | None, encoding: str | None, sheet: str | int | None
+) -> Tntp | Grid:
+    """A TNTP network or trip table, or else the cells of an ordinary table."""
+    loaded = load(source, encoding)
+    if isinstance(loaded, TextFile) and _has_any(loaded, _KNOWN_TAG, _ORIGIN, _COMMENTED_HEADER):
+        return Tntp(loaded.path, loaded.text)
+    return as_grid(loaded, fields, columns, sheet)
 
 
-@dataclass(frozen=True)
-class Tntp:
-    path: Path
-    text: bytes
+def read_rows(source: Any, fields: Fields, order: tuple[str, ...], **options: Unpack[TableOptions]) -> Table:
+    """A TNTP file of nodes or flows, whose columns are in this order if it has no header, or any table."""
+    if unknown := options.keys() - TableOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
+    loaded, columns, decimal = (
+        load(source, options.get("encoding")),
+        options.get("columns"),
+        options.get("decimal"),
+    )
+    if isinstance(loaded, TextFile) and _has_any(
+        loaded, _KNOWN_TAG, _COMMENTED_HEADER, _CLOSED_ROW, _NO_HEADER
+    ):
+        return Tntp(loaded.path, loaded.text).rows(fields, order, columns, decimal or ".")
+    return headed_table(as_grid(loaded, fields, columns, options.get("sheet")), fields, columns, decimal)
 
+
+def _has_any(file: TextFile, *patterns: re.Pattern[bytes]) -> bool:
+    return any(pattern.search(file.text, 0, _SAMPLE) for pattern in patterns)
+
+
+class Tntp(TextFile):
     @property
     def _preamble(self) -> bytes:
         first_row = _FIRST_ROW.search(self.text)
@@ -80,7 +91,7 @@ class Tntp:
         _limits.check_size(f"{self.path}, <NUMBER OF ZONES>", "zones", count, _limits.ZONES)
         return count
 
-    def links(self, columns: Mapping[str, str] | None, decimal: str | None) -> Table:
+    def links(self, columns: Columns | None, decimal: str | None) -> Table:
         if _ORIGIN.search(self.text, 0, _SAMPLE) or self.number("TOTAL OD FLOW") is not None:
             raise InputError(f"{self.path} is a trip table, not a network")
         self.zone_count()
@@ -96,16 +107,14 @@ class Tntp:
         return table
 
     def rows(
-        self, fields: Fields, order: tuple[str, ...], columns: Mapping[str, str] | None, decimal: str | None
+        self, fields: Fields, order: tuple[str, ...], columns: Columns | None, decimal: str | None
     ) -> Table:
         """A file of nodes or flows, whose columns are in this order unless a header names them."""
         grid = self._grid(has_header=True)
         if len(grid) == 0:
             raise InputError(f"{self.path} is empty")
         if grid.has_text(0):
-            header = Header(grid, fields, columns)
-            header.check()
-            return Table(grid, range(header.row + 1, len(grid)), header.headings, header.positions, decimal)
+            return headed_table(grid, fields, columns, decimal)
         width = int(grid.widths[0])
         return Table(grid, range(len(grid)), _padded(order, width), _in_order(order, width), decimal)
 
@@ -132,7 +141,8 @@ class Tntp:
             raise InputError(f"{self.path}, {error}") from None
         if len(blocks) == 0:
             raise InputError(f"{self.path} has no line that begins with 'Origin'")
-        claimed, total = self.number("TOTAL OD FLOW"), sum_of(trips)
+        with np.errstate(all="ignore"):
+            claimed, total = self.number("TOTAL OD FLOW"), trips.sum()
         if claimed is not None and abs(total - claimed) > 1 + 1e-4 * claimed:
             warn(f"{self.path} has {total:,.8g} trips, but its header says {claimed:,.8g}", DataWarning)
         if all(ids.min(initial=1) >= 1 and ids.max(initial=1) <= count for ids in (blocks, destination)):
@@ -159,7 +169,7 @@ class Tntp:
             f"{grid.place(row)}: the row has {grid.widths[row]} values, where the others have {usual}"
         )
 
-    def _link_header(self, width: int, columns: Mapping[str, str] | None) -> tuple[list[str], dict[str, int]]:
+    def _link_header(self, width: int, columns: Columns | None) -> tuple[list[str], dict[str, int]]:
         """The columns by the last comment that names them all, or else in the usual order."""
         for comment in reversed(_COMMENT.findall(self._preamble)):
             names = comment.replace(b";", b" ").strip()
@@ -171,15 +181,10 @@ class Tntp:
                 header = Header(TextGrid(str(self.path), cells, "\t"), LINK_FIELDS, columns)
                 if len(header.headings) >= width and {"tail", "head"} <= header.positions.keys():
                     named = {field: at for field, at in header.positions.items() if at < width}
-                    unnamed = _in_order(_LINK_COLUMNS[:_FIXED_COLUMNS], width).items()
+                    unnamed = _in_order(_FIXED_COLUMNS, width).items()
                     usual = {field: at for field, at in unnamed if at not in named.values()}
                     return header.headings[:width], usual | named
         return _padded(_LINK_COLUMNS, width), _in_order(_LINK_COLUMNS, width)
-
-
-def sum_of(trips: Floats) -> float:
-    with np.errstate(all="ignore"):
-        return float(trips.sum())
 
 
 def _padded(names: tuple[str, ...], width: int) -> list[str]:
