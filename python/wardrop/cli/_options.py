@@ -7,13 +7,19 @@ from typing import Annotated
 
 import typer
 
+from wardrop._errors import InputError
 from wardrop.io._atomic import check_writable
 from wardrop.plot._figure import check_can_save
+
+#: Those of all commands. Each refuses the ones that it does not have when it writes.
+_OUT_SUFFIXES = (".csv", ".json", ".geojson", ".tntp")
 
 
 def _checked_out(path: Path | None) -> Path | None:
     if path is not None:
         check_writable(path)
+        if path.suffix.lower() not in _OUT_SUFFIXES:
+            raise InputError(f"cannot write {path}: its name must end in .csv or .json, or as --help says")
     return path
 
 
@@ -25,7 +31,8 @@ def _checked_plot(path: Path | None) -> Path | None:
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Out = Annotated[
-    Path | None, typer.Option("--out", callback=_checked_out, help="Write the whole result to this file.")
+    Path | None,
+    typer.Option("--out", callback=_checked_out, help="Write the whole result, as .csv or .json."),
 ]
 Plot = Annotated[
     Path | None, typer.Option("--plot", callback=_checked_plot, help="Draw a .png, .svg or .pdf file.")

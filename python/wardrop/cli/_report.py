@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from wardrop.io._atomic import replacing
-from wardrop.io._json import json_document, plain
+from wardrop._errors import InputError
+from wardrop.io import _gmns
+from wardrop.io._csv import flat, write_csv
+from wardrop.io._json import json_document, plain, write_json
 from wardrop.plot._figure import save
 
 if TYPE_CHECKING:
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
 
 _NOT_CONVERGED = 4
 _MOST_ROWS = 12
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Report:
     writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict)
 
     def content(self) -> dict[str, Any]:
-        rows = _flat(self.table).to_dict("records")
+        rows = flat(self.table).to_dict("records")
         return {"converged": self.converged, **self.summary, **self.details, self.table_name: rows}
 
 
@@ -48,7 +52,7 @@ def deliver(
 ) -> None:
     """Write the files asked for, print the result, and end with the right exit status."""
     if out is not None:
-        _write(report, context.params, out)
+        write_out(context, out, report.table, report.content, report.writers)
     if plot is not None:
         save(report.figure(), plot)
     if json:
@@ -72,10 +76,10 @@ def print_report(report: Report) -> None:
         summary.add_row(f"  {name.replace('_', ' ')}", _text(value, digits=12))
     console.print(summary)
 
-    shown = _flat((report.table if report.excerpt is None else report.excerpt).head(_MOST_ROWS))
+    shown = flat((report.table if report.excerpt is None else report.excerpt).head(_MOST_ROWS))
     table = Table(box=box.SIMPLE_HEAD)
     for name in shown.columns:
-        table.add_column(str(name).replace("_", " "), justify="right", overflow="fold")
+        table.add_column(printable(str(name)).replace("_", " "), justify="right", overflow="fold")
     for row in shown.itertuples(index=False):
         table.add_row(*(_text(value, digits=6) for value in row))
     console.print(table)
@@ -83,20 +87,39 @@ def print_report(report: Report) -> None:
         console.print(f"  {len(shown)} of {len(report.table):,} {report.table_name}; --out writes them all")
 
 
-def _write(report: Report, options: Mapping[str, Any], path: Path) -> None:
-    suffix = path.suffix.lower()
-    if suffix in report.writers:
-        report.writers[suffix](path)
-        return
-    with replacing(path) as scratch:
-        if suffix == ".json":
-            scratch.write_text(json_document(report.content(), options) + "\n", encoding="utf-8")
-        else:
-            _flat(report.table).to_csv(scratch, index=False)
+def write_out(
+    context: typer.Context,
+    path: Path,
+    table: pd.DataFrame,
+    content: Callable[[], Mapping[str, Any]],
+    writers: Mapping[str, Callable[[Path], None]] | None = None,
+) -> None:
+    """Write `--out` in the format that its suffix names."""
+    formats: dict[str, Callable[[Path], None]] = {
+        ".csv": lambda path: write_csv(table, path),
+        ".json": lambda path: write_json(path, content(), context.params),
+        **(writers or {}),
+    }
+    if path.suffix.lower() not in formats:
+        raise InputError(f"cannot write {path}: for this command its name must end in {', '.join(formats)}")
+    check_not_input(context, path, "out")
+    formats[path.suffix.lower()](path)
 
 
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
-    return table.reset_index(drop=all(name is None for name in table.index.names))
+def check_not_input(context: typer.Context, path: Path, *own_options: str) -> None:
+    """Refuse to write over a file that another parameter names, itself or by its GMNS folder."""
+    for name, given in context.params.items():
+        for value in given if isinstance(given, list | tuple) else [given]:
+            if name in own_options or not isinstance(value, str | Path) or not Path(value).exists():
+                continue
+            files = _gmns.members(Path(value)) if Path(value).is_dir() else [Path(value)]
+            if path.exists() and any(map(path.samefile, files)):
+                raise InputError(f"cannot write {path}: the command also uses it as {name}")
+
+
+def printable(text: str) -> str:
+    """A user's text, with nothing in it that a terminal would obey."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def _text(value: Any, digits: int) -> str:
@@ -108,4 +131,4 @@ def _text(value: Any, digits: int) -> str:
         if abs(value) < 1e-4:
             return f"{value:.3g}"
         return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
-    return "-" if value is None else str(value)
+    return "-" if value is None else printable(str(value))

@@ -15,6 +15,8 @@ from wardrop._errors import InputError
 def check_writable(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot write {path}: it is not an ordinary file")
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {path.parent}")
 
@@ -27,6 +29,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     scratch = target.with_name(f".{uuid.uuid4().hex}{Path(path).suffix}")
     try:
         yield scratch
+        with scratch.open("r+b") as written:
+            os.fsync(written.fileno())  # Or a power cut could leave the new name on an empty file.
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)

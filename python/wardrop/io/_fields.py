@@ -48,6 +48,8 @@ NODE_FIELDS: _Fields = {
 
 TURN_FIELDS: _Fields = {"from_link": ("from_link_id",), "to_link": ("to_link_id",), "penalty": ()}
 
+NETWORK_FIELDS = LINK_FIELDS | NODE_FIELDS | TURN_FIELDS
+
 FLOW_FIELDS: _Fields = {**_ENDS, "flow": ("volume",), "cost": ()}
 
 _ZONE = ("zone_id", "zone", "taz", "id", "")

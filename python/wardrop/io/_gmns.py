@@ -26,6 +26,10 @@ def member(folder: Path, name: str) -> Path | None:
     return next((files[name] for name in names if name in files), None)
 
 
+def members(folder: Path) -> list[Path]:
+    return [path for name in ("link", "node", "config", "demand") if (path := member(folder, name))]
+
+
 def required_member(folder: Path, name: str) -> Path:
     path = member(folder, name)
     if path is None:

@@ -5,13 +5,9 @@ from __future__ import annotations
 _LONGEST = 40
 
 
-def option(name: str, value: object) -> str:
+def option(name: str, value: str) -> str:
     """An option as Python takes it, then as the command does."""
     flag = f"--{name.replace('_', '-')}"
-    if isinstance(value, bool):
-        return f"{name}={value} ({flag if value else '--no-' + flag[2:]})"
-    if not isinstance(value, str):
-        return f"{name}={value} ({flag} {value})"
     return f'{name}="{value}" ({flag} {value})'
 
 

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from wardrop._version import __version__
+from wardrop.io._atomic import replacing
+from wardrop.io._text import PathLike
 
 FORMAT_VERSION = 1
 
@@ -28,6 +30,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(entry) for entry in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def write_json(path: PathLike, content: Mapping[str, Any], options: Mapping[str, Any]) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(json_document(content, options) + "\n", encoding="utf-8")
 
 
 def json_document(content: Mapping[str, Any], options: Mapping[str, Any]) -> str:

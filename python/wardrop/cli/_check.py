@@ -1,0 +1,70 @@
+"""`wardrop check`."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wardrop.cli._groups import with_groups
+from wardrop.cli._options import Json, Out
+from wardrop.cli._reading import Reading, demand_beside
+from wardrop.cli._report import printable, write_out
+from wardrop.io._check import Check, check
+from wardrop.io._json import json_document
+
+_BAD_INPUT = 2
+_MOST_RECORDS = 10
+
+
+@with_groups
+def run(
+    context: typer.Context,
+    network: Annotated[Path, typer.Argument(help="A TNTP file, a GMNS folder or a table of links.")],
+    reading: Reading,
+    demand: Annotated[
+        Path | None,
+        typer.Argument(help="A TNTP or OMX file, or a table.", show_default="a folder's demand.csv"),
+    ] = None,
+    json: Json = False,
+    out: Out = None,
+) -> None:
+    """Report, without solving, what would stop or spoil an assignment. Exit status 2 if it would stop."""
+    report = check(
+        network,
+        demand or demand_beside(network),
+        network_options=reading.network_options(),
+        demand_options=reading.demand_options(),
+    )
+
+    def content() -> dict[str, object]:
+        findings = [
+            dataclasses.asdict(finding)
+            | {"records": [{"place": at, "record": what} for at, what in finding.records]}
+            for finding in report.findings
+        ]
+        return {"ok": report.ok, **report.counts, "findings": findings}
+
+    if out is not None:
+        write_out(context, out, report.to_frame(), content)
+    if json:
+        print(json_document(content(), context.params))
+    else:
+        _print(report)
+    if not report.ok:
+        raise typer.Exit(_BAD_INPUT)
+
+
+def _print(report: Check) -> None:
+    lines = [", ".join(f"{count:,.10g} {name.replace('_', ' ')}" for name, count in report.counts.items())]
+    for finding in report.findings:
+        count = f" ({len(finding.records):,})" if len(finding.records) > 1 else ""
+        lines += ["", f"{finding.severity}: {finding.kind}{count}: {finding.summary}"]
+        lines += (f"  {place}: {record}" for place, record in finding.records[:_MOST_RECORDS])
+        if len(finding.records) > _MOST_RECORDS:
+            lines.append(f"  and {len(finding.records) - _MOST_RECORDS:,} more; --out writes them all")
+    if not report.findings:
+        lines.append("nothing found")
+    print("\n".join(map(printable, lines)).strip())

@@ -1,0 +1,132 @@
+"""The options with which commands read a network and its demand."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wardrop._demand import Demand
+from wardrop._errors import InputError
+from wardrop._network import Network
+from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.io import _gmns, _limits
+from wardrop.io._demand_reader import read_demand
+from wardrop.io._fields import DEMAND_FIELDS, NETWORK_FIELDS
+from wardrop.io._network_options import NetworkOptions
+from wardrop.io._network_reader import draft_network, finish_network
+from wardrop.io._table import share_columns
+
+
+def _of_network(metavar: str | None, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Reading the network")
+
+
+def _of_demand(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Reading the demand")
+
+
+@dataclass(frozen=True)
+class Reading:
+    toll_weight: Annotated[float, _of_network("TIME", "What one unit of toll is worth.")] = 0
+    distance_weight: Annotated[float, _of_network("TIME", "What one unit of length is worth.")] = 0
+    nodes: Annotated[Path | None, _of_network("FILE", "Coordinates, and perhaps zones.", "--nodes")] = None
+    turns: Annotated[Path | None, _of_network("FILE", "Turn penalties and bans.", "--turns")] = None
+    zones: Annotated[str | None, _of_network("IDS", "Such as 1-38,40; or nodes, for any node.")] = None
+    no_through: Annotated[
+        str | None, _of_network("IDS", "Nodes closed to through traffic; or zones, or none.")
+    ] = None
+    length_unit: Annotated[str | None, _of_network("UNIT", "m, km, ft or mi.")] = None
+    speed_unit: Annotated[str | None, _of_network("UNIT", "km/h, mph, m/s or ft/s.")] = None
+    time_unit: Annotated[str | None, _of_network("UNIT", "s, min or h.")] = None
+    capacity_per_lane: Annotated[
+        bool | None,
+        _of_network(
+            None, "Whether capacity is multiplied by lanes.", "--capacity-per-lane/--capacity-per-link"
+        ),
+    ] = None
+    capacity_factor: Annotated[float, _of_network("NUMBER", "Multiplies every capacity.")] = 1
+    default: Annotated[
+        list[str] | None,
+        _of_network("FIELD=VALUE", "For a blank speed, capacity, lanes, alpha or power. Repeatable."),
+    ] = None
+    allowed_use: Annotated[str, _of_network("USE", "Links that do not allow it are closed.")] = "auto"
+    invalid_links: Annotated[
+        str, _of_network("CHOICE", "Links without a finite time or capacity: error, close or free.")
+    ] = "error"
+    unknown_zones: Annotated[str, _of_demand("CHOICE", "Zones that the network lacks: error or skip.")] = (
+        "error"
+    )
+    missing_trips: Annotated[str, _of_demand("CHOICE", "Blanks and NaN: error or zero.")] = "error"
+    matrix: Annotated[str | None, _of_demand("NAME", "An OMX file's matrix.")] = None
+    lookup: Annotated[str | None, _of_demand("NAME", "An OMX file's list of zones.")] = None
+    matrix_zones: Annotated[str | None, _of_demand("IDS", "The zones of a matrix without ids.")] = None
+    demand_sheet: Annotated[str | None, _of_demand("NAME", "The demand's sheet, if not --sheet.")] = None
+    column: Column = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    sheet: Sheet = None
+
+    def network_options(self) -> dict[str, Any]:
+        same = "toll_weight distance_weight nodes turns length_unit speed_unit time_unit capacity_per_lane"
+        names = [*same.split(), "capacity_factor", "allowed_use", "invalid_links"]
+        return {
+            **{name: getattr(self, name) for name in names},
+            **self._table_options(0),
+            "zones": _ids("--zones", self.zones, "nodes"),
+            "no_through": _ids("--no-through", self.no_through, "zones", "none"),
+            "defaults": dict(map(_default, self.default or ())),
+        }
+
+    def demand_options(self) -> dict[str, Any]:
+        return {
+            **{name: getattr(self, name) for name in ("unknown_zones", "missing_trips", "matrix", "lookup")},
+            **self._table_options(1),
+            "zones": _ids("--matrix-zones", self.matrix_zones),
+            "sheet": self.demand_sheet or self.sheet,
+        }
+
+    def network(self, path: Path) -> tuple[Network, str | None]:
+        """The network, and the system of its coordinates if its source names one."""
+        options = NetworkOptions(**self.network_options())
+        draft = draft_network(path, options)
+        return finish_network(draft, options), draft.crs
+
+    def demand(self, path: Path, network: Network) -> Demand:
+        return read_demand(path, network=network, **self.demand_options())
+
+    def _table_options(self, table: int) -> dict[str, Any]:
+        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
+        return {**options, "columns": share_columns(options["columns"], NETWORK_FIELDS, DEMAND_FIELDS)[table]}
+
+
+def demand_beside(network: Path) -> Path | None:
+    """The demand that a GMNS folder holds."""
+    return _gmns.member(network, "demand") if network.is_dir() else None
+
+
+def _default(entry: str) -> tuple[str, float]:
+    field, _, value = entry.partition("=")
+    try:
+        return field.strip(), float(value)
+    except ValueError:
+        raise InputError(f"--default is {entry!r}; it must be FIELD=VALUE, with a number") from None
+
+
+def _ids(flag: str, text: str | None, *words: str) -> str | list[int | str] | None:
+    if text is None or text in words:
+        return text
+    ids: list[int | str] = []
+    for part in map(str.strip, text.split(",")):
+        if match := re.fullmatch(r"(0|[1-9][0-9]{0,17})(?:-([0-9]{1,18}))?", part):
+            first, last = int(match[1]), int(match[2] or match[1])
+            if last < first:
+                raise InputError(f"{flag} has the range {part}; it must rise")
+            _limits.check_size(flag, "ids", len(ids) + last - first + 1, _limits.ZONES)
+            ids += range(first, last + 1)
+        else:
+            ids.append(part)
+    return ids
