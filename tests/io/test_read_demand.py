@@ -48,6 +48,7 @@ def test_a_long_table(file, header):
         SQUARE.replace(",", ";").replace(".", ","),
         SQUARE.replace(",", " ")[1:],
         SQUARE.replace("\n", ",\n"),
+        "".join(f",,{line}\n" for line in SQUARE.splitlines()),
         "zone,10,20,30\n30,1.5,0,0\n10,0.25,0,2\n",
     ],
 )
@@ -67,6 +68,7 @@ def test_matrices_from_everywhere_else(file, tmp_path):
     book = openpyxl.Workbook()
     for row in [[None, *ZONES], *frame.reset_index().to_numpy().tolist()]:
         book.active.append(row)
+    book.create_sheet("Read me").append(["origin", "by rows"])
     book.save(tmp_path / "od.xlsx")
     labelled = (
         frame,

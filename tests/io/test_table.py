@@ -76,6 +76,7 @@ def test_files_as_people_save_them_read_like_the_clean_one(file, content):
             'lot,spaces,share\n\n"two\nlines",1,2\nB,ca. 5,2\n',
             "line 5: spaces is 'ca. 5'; it must be a number",
         ),
+        ("lot,spaces,share\n-,cars,%\nA,1,2\n", "line 2: spaces is 'cars'.*If this row holds units"),
         ("lot,spaces,share\nA,NaN,2\n", "line 2: spaces is 'NaN'"),
         ("lot,spaces,share\nA,--5,2\n", "line 2: spaces is '--5'"),
         ("lot,spaces,share\nA,1,2\nB,1\n", "line 3: share is missing"),
@@ -127,6 +128,11 @@ def test_a_likely_reading_is_taken_aloud(file, content, message):
 def test_thousands_commas_without_other_evidence_are_taken_aloud(file):
     with pytest.warns(wd.DataWarning, match="'1,200'.*the first was taken"):
         assert lots(file('lot,spaces,share\nA,"1,200",1\n'))[1] == [1200]
+
+
+def test_ids_that_look_alike_are_pointed_out(file):
+    with pytest.warns(wd.DataWarning, match="line 4: lot 'b' is taken as another id than 'B'"):
+        lots(file(CLEAN + "b,1,1\n"))
 
 
 def test_a_lot_may_be_named_total(file):
@@ -212,6 +218,15 @@ def test_workbooks(tmp_path):
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(wd.InputError, match="cannot read the workbook"):
         lots(path)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"), [("#DIV/0!", "'#DIV/0!'"), ("=1+1", "'a formula that was never")]
+)
+def test_a_broken_cell_of_a_sheet_is_no_blank(tmp_path, cell, message):
+    path = workbook(tmp_path / "lots.xlsx", Notes=[["x"]], Lots=[["lot", "share"], ["A", 1], [None, cell]])
+    with pytest.raises(wd.InputError, match=f"row 3: share is {message}"):
+        read_table(path, FIELDS).numbers("share", default=0)
 
 
 def test_a_stray_cell_in_a_sheets_far_corner_is_refused(tmp_path):

@@ -53,5 +53,5 @@ def read_flows(source: TableSource, **options: Unpack[TableOptions]) -> LinkFlow
     The options `columns`, `encoding`, `decimal` and `sheet` are those of `read_network`.
     """
     table = read_rows(source, FLOW_FIELDS, ("tail", "head", "flow", "cost"), **options)
-    cost = table.numbers("cost", float("inf")) if "cost" in table else None
+    cost = table.numbers("cost") if "cost" in table else None
     return LinkFlows(table.ids("tail"), table.ids("head"), table.numbers("flow"), cost)

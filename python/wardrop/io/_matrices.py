@@ -66,24 +66,30 @@ def from_labelled_grid(grid: Grid, decimal: str | None, watch: Watch) -> DemandD
     filled = [sum(map(bool, grid.texts(row)[1:])) for row in top]
     if not any(filled):
         return None
+    # Above the header there may be titles, and the corner may be empty or, as R writes it, left out.
     header = next(row for row in top if filled[row] >= max(filled) - 1 and filled[row])
     labels = grid.row(header).values()
     if len(labels) == grid.widths[header + 1] - 1 and labels[0] != "":
-        labels.insert(0, "")  # R writes no cell in the corner.
-    width = len(labels)
+        labels.insert(0, "")
+    left = min(_margin(grid, row) for row in (header, header + 1, len(grid) - 1))
+    width, labels = len(labels), labels[left:]
     while labels[-1] == "":
         labels.pop()
+    if len(labels) < 2:
+        return None
     if len(labels) > 2 and is_total(labels[-1]):
         warn(f"{grid.place(header)}: the column of totals is left out", DataWarning)
         labels.pop()
     _limits.check_size(grid.place(header), "zones", len(labels) - 1, _limits.MATRIX_ZONES)
 
     destinations = _as_ids(labels[1:], grid.place(header))
-    positions = {f"trips to {zone}": position for position, zone in enumerate(destinations.tolist(), start=1)}
-    table = Table(grid, range(header + 1, len(grid)), [""] * width, {"origin": 0} | positions, decimal)
+    positions = {
+        f"trips to {zone}": position for position, zone in enumerate(destinations.tolist(), start=left + 1)
+    }
+    table = Table(grid, range(header + 1, len(grid)), [""] * width, {"origin": left} | positions, decimal)
     origins = table.ids("origin")
     shared = find(origins, destinations) >= 0
-    numeric_corner = labels[0] != "" and not Numbers(grid.row(header)).unreadable[0]
+    numeric_corner = labels[0] != "" and not Numbers(grid.row(header)).unreadable[left]
     if numeric_corner:
         # It may be a bare matrix or a list without a header, unless the labels agree in full.
         if not (shared.all() and len(factorize(origins)[0]) == len(origins) == len(destinations) > 1):
@@ -95,6 +101,11 @@ def from_labelled_grid(grid: Grid, decimal: str | None, watch: Watch) -> DemandD
     with table.locating("zone"):
         as_unique_ids("zone", "origin", origins)
     return _entries(watch(table), positions, origins, destinations)
+
+
+def _margin(grid: Grid, row: int) -> int:
+    """The empty cells that a row begins with."""
+    return next((position for position, text in enumerate(grid.texts(row)) if text), 0)
 
 
 def _as_ids(labels: list[Any], place: str) -> Ids:

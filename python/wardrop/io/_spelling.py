@@ -9,6 +9,7 @@ from decimal import Decimal
 #: What R, databases and people write for a value that they do not have.
 _MISSING = frozenset({"na", "n/a", "null"})
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "$": None, "€": None, "£": None, "¥": None})
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 _SPACED = re.compile(r"[1-9]\d{0,2}(?:[ ']\d{3})+(?:[.,]\d*)?", re.ASCII)
 #: By decimal mark. Groups of two are India's.
 _GROUPED = {
@@ -50,6 +51,7 @@ def _ungrouped(body: str) -> str:
 
 def whole_number(text: str, decimal: str) -> int | None:
     """The integer that an id spells, if any. Raises ValueError where digits have been lost."""
+    text = text if text.isascii() else text.translate(_WIDE_DIGITS)
     if (match := _GROUPED[decimal].fullmatch(text)) and not int(match[2] or 0):
         return int(re.sub("[.,]", "", match[1]))
     if match := _WHOLE.fullmatch(text):
@@ -61,6 +63,11 @@ def whole_number(text: str, decimal: str) -> int | None:
         number = Decimal(text.replace(",", "."))
         return int(number) if number == number.to_integral_value() else None
     return None
+
+
+def look(text: str) -> str:
+    """What is the same for names that differ only in their case, spacing or letters' width."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def as_literal(text: str) -> str:

@@ -17,7 +17,7 @@ Commands get `options` from `wardrop.cli._table_options`. docs/file-formats.md l
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any, TypedDict
@@ -34,7 +34,7 @@ from wardrop.io._header import Columns, Fields, Header, found, key, share_column
 from wardrop.io._hints import column_option, option, quoted
 from wardrop.io._numbers import OTHER_MARK, Numbers
 from wardrop.io._source import TableSource, as_grid, load
-from wardrop.io._spelling import from_literal, whole_number
+from wardrop.io._spelling import from_literal, look, whole_number
 
 __all__ = ["Fields", "Table", "TableOptions", "TableSource", "read_table", "share_columns"]
 
@@ -224,7 +224,13 @@ class Table:
 
     def _bad_cell(self, field: str, cells: Cells, row: int, rule: str) -> None:
         (cell,) = cells.values([row])
+        if row == 0 and self._begins_with_units():
+            rule += ". If this row holds units, move them into the headings, as in 'length (km)'"
         self.complain(row, f"{field} is {quoted(cell) if cell != '' else 'missing'}; {rule}")
+
+    def _begins_with_units(self) -> bool:
+        tops = [Numbers(self._grid.row(row)) for row in self._rows[:2]]
+        return [bool((top.blank | top.unreadable).all()) for top in tops] == [True, False]
 
     def _words(self, field: str, cells: Cells) -> list[Any]:
         """The cells' values, once it is clear that their text can be read."""
@@ -256,8 +262,19 @@ class Table:
                     self._bad_cell(field, cells, row, rule)
         if None not in whole.values():
             return [whole[cell] if isinstance(cell, str) else cell for cell in written]
+        self._point_out_twins(field, written, whole)
         texts = {cell: cell if number is None else str(number) for cell, number in whole.items()}
         return [texts[cell] if isinstance(cell, str) else cell for cell in written]
+
+    def _point_out_twins(self, field: str, written: list[Any], names: Iterable[str]) -> None:
+        first: dict[str, str] = {}
+        for name in names:
+            if (twin := first.setdefault(look(name), name)) != name:
+                place = self.place(written.index(name))
+                warn(
+                    f"{place}: {field} {quoted(name)} is taken as another id than {quoted(twin)}", DataWarning
+                )
+                return
 
     @cached_property
     def _shown_decimal(self) -> str | None:

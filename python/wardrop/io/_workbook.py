@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -12,12 +11,14 @@ from typing import Any
 
 from wardrop._errors import InputError, listing
 from wardrop._extras import import_extra
-from wardrop.io import _limits
+from wardrop.io import _xlsx
+from wardrop.io._cells import Form
 from wardrop.io._grid import Grid, SheetGrid
 from wardrop.io._hints import option, quoted
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DAMAGED = (zipfile.BadZipFile, zlib.error, SyntaxError, KeyError, RuntimeError, EOFError)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -30,17 +31,18 @@ def read_sheet(path: Path, content: bytes, sheet: str | int | None, fit: Callabl
     """The sheet of this name or number (from 1), or else the only one that fits best."""
     calamine = import_extra("python_calamine", "excel")
     try:
-        if content.startswith(_ZIP):
-            _check_size(path, content)
+        _xlsx.check_unpacked_size(path, content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names if sheet is None else [_sheet_name(path, book.sheet_names, sheet)]
-        grids = {name: _grid(path, name, book) for name in names}
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, EOFError) as error:
+        grids = {name: _grid(path, content, book, name) for name in names}
+    except (calamine.CalamineError, *_DAMAGED) as error:
         raise InputError(f"cannot read the workbook {path}: {error}") from None
     fits = {name: fit(grid) for name, grid in grids.items() if len(grid)}
     if not fits:
         raise InputError(f"{path} is empty" if sheet is None else f"{path}: sheet {quoted(sheet)} is empty")
-    best = [name for name in fits if 2 * fits[name] > max(fits.values())] or list(fits)
+    most = max(fits.values())
+    best = [name for name in fits if (2 * fits[name] > most if most > 1 else _may_be_matrix(grids[name]))]
+    best = best or [name for name in fits if fits[name] == most]
     if len(best) > 1:
         raise InputError(
             f"{path}: the table could be on the sheets {listing([quoted(name) for name in best], most=20)}; "
@@ -49,10 +51,19 @@ def read_sheet(path: Path, content: bytes, sheet: str | int | None, fit: Callabl
     return grids[best[0]]
 
 
-def _grid(path: Path, name: str, book: Any) -> Grid:
-    return SheetGrid(
-        f"{path}, sheet {quoted(name)}", book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    )
+def _grid(path: Path, content: bytes, book: Any, name: str) -> Grid:
+    broken = _xlsx.broken_cells(path, content, name)
+    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    for (row, column), text in broken.items():
+        rows += ([] for _ in range(row + 1 - len(rows)))
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = text
+    width = max(map(len, rows), default=0)
+    return SheetGrid(f"{path}, sheet {quoted(name)}", [row + [""] * (width - len(row)) for row in rows])
+
+
+def _may_be_matrix(grid: Grid) -> bool:
+    return len(grid) > 1 and int((grid.row(len(grid) - 1).scan()[1] != Form.BLANK).sum()) > 2
 
 
 def _sheet_name(path: Path, names: list[str], sheet: str | int) -> str:
@@ -66,21 +77,3 @@ def _sheet_name(path: Path, names: list[str], sheet: str | int) -> str:
             f"{listing([quoted(name) for name in names], most=20)}"
         )
     return name
-
-
-def _check_size(path: Path, content: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell in its far corner could exhaust the memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        _limits.check_size(
-            path, "unpacked bytes", sum(part.file_size for part in archive.infolist()), _limits.FILE_BYTES
-        )
-        for part in archive.namelist():
-            if part.startswith("xl/worksheets/") and part.endswith(".xml"):
-                filled = re.findall(rb'c r="([A-Z]+)(\d{1,12})"[^>/]*>', archive.read(part))
-                width = max(map(_column_number, {letters for letters, _ in filled}), default=0)
-                height = max((int(row) for _, row in filled), default=0)
-                _limits.check_size(path, "cells in a sheet's used range", width * height, _limits.SHEET_CELLS)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
