@@ -20,6 +20,14 @@ public:
     Splitter(std::string_view text, char delimiter) : text_(text), delimiter_(delimiter) {}
 
     Rows split() && {
+        // Counting first is quicker than growing. Blanks say little about the number of cells.
+        const auto lines = static_cast<std::size_t>(std::ranges::count(text_, '\n')) + 1;
+        const auto cells =
+            lines + static_cast<std::size_t>(delimiter_ == ' ' ? 0 : std::ranges::count(text_, delimiter_));
+        rows_.begin.reserve(cells);
+        rows_.end.reserve(cells);
+        rows_.first_cell.reserve(lines + 1);
+        rows_.line.reserve(lines);
         rows_.first_cell.push_back(0);
         while (at_ < text_.size()) take_row();
         return std::move(rows_);

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import decimal
-import enum
 import math
 import numbers
 from collections.abc import Sequence
@@ -23,8 +22,8 @@ Rows: TypeAlias = NDArray[np.intp] | Sequence[int] | slice
 _EXACT = 10**15
 
 
-class Form(enum.IntEnum):
-    """How a cell is written; see `Form` in wardrop/io/cells.hpp."""
+class Form:
+    """How a cell is written; see `Form` in wardrop/io/cells.hpp. NumPy compares an IntEnum slowly."""
 
     BLANK = 0
     WHOLE = 1

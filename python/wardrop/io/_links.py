@@ -181,6 +181,8 @@ class _LinkReader:
 def _each(texts: NDArray[Any], function: Callable[[str], Any], dtype: type) -> NDArray[Any]:
     cells = texts.tolist()
     known = {text: function(text) for text in set(cells)}
+    if len(known) == 1:
+        return np.full(len(cells), known[cells[0]], dtype=dtype)
     return np.array([known[text] for text in cells], dtype=dtype)
 
 

@@ -44,7 +44,10 @@ class Numbers:
     def values(self, decimal: str) -> Floats:
         """NaN where a cell is blank, is no number, or has the other decimal mark."""
         other = OTHER_MARK[decimal]
-        values, grouped = self._value.copy(), self.doubtful(other)
+        grouped, wrong = self.doubtful(other), self.certain(other)
+        if not (grouped.any() or wrong.any()):
+            return self._value
+        values = self._value.copy()
         values[grouped] = np.round(1000 * values[grouped])
-        values[self.certain(other)] = np.nan
+        values[wrong] = np.nan
         return values

@@ -61,10 +61,10 @@ def as_text(path: Path, content: bytes, encoding: str | None) -> bytes:
         content = _transcode(path, content, encoding)
     if _CONTROL_BYTES.search(content, 0, _SAMPLE):
         raise InputError(f"{path} is not a text file")
-    if b"\r" in content:
-        content = (
-            content.translate(None, b"\r") if _only_crlf(content) else re.sub(rb"\r\r?\n|\r", b"\n", content)
-        )
+    # Text that was converted to Windows' line ends twice has "\r\r\n".
+    for line_end in (b"\r\n", b"\r\n", b"\r"):
+        if b"\r" in content:
+            content = content.replace(line_end, b"\n")
     return content.removesuffix(b"\x1a")
 
 
@@ -79,10 +79,6 @@ def decode_cell(cell: bytes) -> tuple[str, bool]:
 def tidy(text: str) -> str:
     """One spelling for text that looks the same."""
     return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_BLANKS))).strip()
-
-
-def _only_crlf(content: bytes) -> bool:
-    return content.count(b"\r") == content.count(b"\r\n")
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -32,7 +32,8 @@ _CLOSED_ROW = re.compile(rb"^[ \t]*(?:[-+.\deE]++[ \t]++){2,}+[-+.\deE]*+;[ \t]*
 _NO_HEADER = re.compile(rb"\A\s*+(?:[-+.\deE]++[ \t]++){2}[-+.\d]")
 _FIRST_ROW = re.compile(rb"^[ \t]*[^\s<~]", re.MULTILINE)
 _COMMENT = re.compile(rb"^[ \t]*~(.*)", re.MULTILINE)
-_NOT_DATA = re.compile(rb"[<~].*")
+_METADATA = re.compile(rb"<.*")
+_REMARK = re.compile(rb"~.*")
 _MARGINS = re.compile(rb"^[ \t]+", re.MULTILINE)
 _SAMPLE = 1 << 14
 
@@ -153,7 +154,7 @@ class Tntp(TextFile):
         return draft.without(trips == 0)
 
     def _grid(self, has_header: bool = False) -> TextGrid:
-        body = _NOT_DATA.sub(b"", self.text).replace(b";", b" ").replace(b":", b" ")
+        body = _METADATA.sub(b"", _REMARK.sub(b"", self.text)).replace(b";", b" ").replace(b":", b" ")
         grid = TextGrid(str(self.path), body, " ")
         first = int(has_header and len(grid) > 1 and grid.has_text(0))
         widths = grid.widths[first:]
