@@ -6,11 +6,11 @@
 
 namespace wardrop {
 
-Demand::Demand(IndexVector origin, IndexVector destination, Vector trips)
-    : origin_(std::move(origin)), destination_(std::move(destination)), trips_(std::move(trips)) {
-    require_size("pair", "destination", destination_.size(), origin_.size());
-    require_size("pair", "trips", trips_.size(), origin_.size());
-    require_each("pair", "trips", trips_, rule::non_negative);
+Demand::Demand(IndexVector origin, IndexVector destination, Vector trips) {
+    require_size("pair", "destination", destination.size(), origin.size());
+    require_size("pair", "trips", trips.size(), origin.size());
+    require_each("pair", "trips", trips, rule::non_negative);
+    data_ = std::make_shared<const Data>(Data{std::move(origin), std::move(destination), std::move(trips)});
 }
 
 }  // namespace wardrop

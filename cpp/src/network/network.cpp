@@ -91,15 +91,15 @@ void check_turns(const Turns& turns, const Links& links) {
 
 }  // namespace
 
-Network::Network(Index node_count, Links links, NetworkOptions options)
-    : node_count_(node_count), links_(std::move(links)), options_(std::move(options)) {
+Network::Network(Index node_count, Links links, NetworkOptions options) {
     require("the number of nodes", static_cast<double>(node_count), countable);
-    complete_links(links_, node_count);
-    complete_zones(options_.zones, node_count);
-    fill_if_empty("node", "no_through", options_.no_through, node_count);
-    check_turns(options_.turns, links_);
-    require("toll_weight", options_.toll_weight, rule::non_negative);
-    require("distance_weight", options_.distance_weight, rule::non_negative);
+    complete_links(links, node_count);
+    complete_zones(options.zones, node_count);
+    fill_if_empty("node", "no_through", options.no_through, node_count);
+    check_turns(options.turns, links);
+    require("toll_weight", options.toll_weight, rule::non_negative);
+    require("distance_weight", options.distance_weight, rule::non_negative);
+    data_ = std::make_shared<const Data>(Data{node_count, std::move(links), std::move(options)});
 }
 
 }  // namespace wardrop

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "wardrop/numerics/vector.hpp"
 
 namespace wardrop {
@@ -55,29 +57,33 @@ struct NetworkOptions {
 };
 
 /// A directed road network, immutable and valid. Parallel links, loops, dead ends and zero costs are all
-/// allowed. Nodes, links and zones are numbered from zero.
+/// allowed. Nodes, links and zones are numbered from zero. Copies share their data, so they cost nothing.
 class Network {
 public:
     /// Throws InputError, naming the link, turn or zone at fault.
     Network(Index node_count, Links links, NetworkOptions options = {});
 
-    [[nodiscard]] Index node_count() const { return node_count_; }
-    [[nodiscard]] Index link_count() const { return links_.tail.size(); }
-    [[nodiscard]] Index zone_count() const { return options_.zones.count; }
-    [[nodiscard]] Index turn_count() const { return options_.turns.penalty.size(); }
+    [[nodiscard]] Index node_count() const { return data_->node_count; }
+    [[nodiscard]] Index link_count() const { return data_->links.tail.size(); }
+    [[nodiscard]] Index zone_count() const { return data_->options.zones.count; }
+    [[nodiscard]] Index turn_count() const { return data_->options.turns.penalty.size(); }
 
     /// Here the optional columns and the zones are all filled in.
-    [[nodiscard]] const Links& links() const { return links_; }
-    [[nodiscard]] const Zones& zones() const { return options_.zones; }
-    [[nodiscard]] const Mask& no_through() const { return options_.no_through; }
-    [[nodiscard]] const Turns& turns() const { return options_.turns; }
-    [[nodiscard]] double toll_weight() const { return options_.toll_weight; }
-    [[nodiscard]] double distance_weight() const { return options_.distance_weight; }
+    [[nodiscard]] const Links& links() const { return data_->links; }
+    [[nodiscard]] const Zones& zones() const { return data_->options.zones; }
+    [[nodiscard]] const Mask& no_through() const { return data_->options.no_through; }
+    [[nodiscard]] const Turns& turns() const { return data_->options.turns; }
+    [[nodiscard]] double toll_weight() const { return data_->options.toll_weight; }
+    [[nodiscard]] double distance_weight() const { return data_->options.distance_weight; }
 
 private:
-    Index node_count_;
-    Links links_;
-    NetworkOptions options_;
+    struct Data {
+        Index node_count;
+        Links links;
+        NetworkOptions options;
+    };
+
+    std::shared_ptr<const Data> data_;
 };
 
 }  // namespace wardrop

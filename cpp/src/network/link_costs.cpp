@@ -1,0 +1,109 @@
+#include "network/link_costs.hpp"
+
+#include "network/segments.hpp"
+#include "wardrop/numerics/errors.hpp"
+
+namespace wardrop {
+namespace {
+
+/// Spiess (1990): time / free-flow time = 2 + sqrt(slack^2 + offset^2) - slack - offset.
+struct Cone {
+    double steepness;
+    double load;
+    double offset = (2 * steepness - 1) / (2 * steepness - 2);
+    double slack = steepness * (1 - load);
+    double root = std::hypot(slack, offset);
+    /// root - slack, in the form that does not cancel.
+    double rise = slack > 0 ? offset * offset / (root + slack) : root - slack;
+
+    [[nodiscard]] double value() const { return 2 + rise - offset; }
+    [[nodiscard]] double slope() const { return steepness * rise / root; }
+    [[nodiscard]] double curvature() const { return std::pow(steepness * offset / root, 2) / root; }
+    [[nodiscard]] double antiderivative() const {
+        return (2 - offset) * load -
+               (slack * rise + offset * offset * std::asinh(slack / offset)) / (2 * steepness);
+    }
+};
+
+double whole_power(double base, int exponent) {
+    double result = 1;
+    for (; exponent > 0; exponent >>= 1, base *= base) {
+        if ((exponent & 1) != 0) result *= base;
+    }
+    return result;
+}
+
+}  // namespace
+
+Delay::Delay(const Links& links, Index link, bool marginal)
+    : base_(links.free_flow_time[link]), power_(links.power[link]), background_(links.background_flow[link]) {
+    const bool conical = links.conical[link];
+    const double capacity = links.capacity[link];
+    scale_ = conical ? base_ : base_ * links.alpha[link] * (marginal ? power_ + 1 : 1);
+    if (power_ == 0) base_ += scale_;
+    if (power_ == 0 || scale_ == 0 || !std::isnormal(capacity)) return;
+
+    inverse_capacity_ = 1 / capacity;
+    if (conical) {
+        shape_ = marginal ? Shape::marginal_conical : Shape::conical;
+    } else if (power_ == 1 || power_ == 4) {
+        shape_ = power_ == 1 ? Shape::linear : Shape::quartic;
+    } else {
+        shape_ = power_ <= 64 && power_ == std::floor(power_) ? Shape::whole : Shape::real;
+    }
+}
+
+Tangent Delay::at_load(double load) const {
+    if (shape_ == Shape::whole) return bpr(load, whole_power(load, static_cast<int>(power_) - 1));
+    if (shape_ == Shape::real) {
+        // Below a power of one the slope at no flow is infinite; a steep one serves a Newton step better.
+        return bpr(load, std::pow(load > 0 || power_ > 1 ? load : 1e-12, power_ - 1));
+    }
+    const Cone cone{power_, load};
+    const Tangent relative = shape_ == Shape::conical ? Tangent{cone.value(), cone.slope()}
+                                                      : Tangent{cone.value() + load * cone.slope(),
+                                                                2 * cone.slope() + load * cone.curvature()};
+    return {std::min(ceiling, base_ * relative.value),
+            std::min(ceiling, base_ * relative.slope * inverse_capacity_)};
+}
+
+double Delay::surplus(double flow, double time) const {
+    if (flow <= 0 || is_constant()) return 0;
+    if (shape_ != Shape::conical && shape_ != Shape::marginal_conical) {
+        const double delay = time - base_;
+        const double added = background_ > 0 ? background_ * (time - at(0).value) : 0;
+        return (power_ * flow * delay - added) / (power_ + 1);
+    }
+    const auto antiderivative = [&](double total) {
+        const Cone cone{power_, total * inverse_capacity_};
+        return shape_ == Shape::conical ? cone.antiderivative() / inverse_capacity_ : total * cone.value();
+    };
+    return flow * time - base_ * (antiderivative(background_ + flow) - antiderivative(background_));
+}
+
+std::vector<Delay> element_delays(const Network& network, bool marginal) {
+    std::vector<Delay> delays;
+    delays.reserve(element_count(network));
+    for (Index link = 0; link < network.link_count(); ++link)
+        delays.emplace_back(network.links(), link, marginal);
+    for (const double penalty : network.turns().penalty)
+        delays.emplace_back(penalty < infinity ? penalty : 0);
+    delays.emplace_back();
+    return delays;
+}
+
+Vector times_at(const std::vector<Delay>& delays, VectorView flow) {
+    Vector time(flow.size());
+    for (Index element = 0; element < flow.size(); ++element) {
+        time[element] = delays[element].at(flow[element]).value;
+        if (!(time[element] < Delay::ceiling)) {
+            throw InputError(
+                "link", element,
+                "its time at a flow of " + to_text(flow[element]) +
+                    " is too large to compute; check its capacity, its power and the units of demand");
+        }
+    }
+    return time;
+}
+
+}  // namespace wardrop

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "wardrop/network/network.hpp"
+#include "wardrop/numerics/roots.hpp"
+
+namespace wardrop {
+
+/// One element's time as a function of the flow that is assigned to it; background flow comes on top.
+/// A *marginal* delay adds the time that one more vehicle costs all the others.
+class Delay {
+public:
+    /// Times stop growing here, so that no sum or product of them overflows.
+    static constexpr double ceiling = 1e120;
+
+    explicit Delay(double constant = 0) : base_(constant) {}
+    Delay(const Links& links, Index link, bool marginal);
+
+    [[nodiscard]] bool is_constant() const { return shape_ == Shape::constant; }
+
+    /// The time and its slope, both finite.
+    [[nodiscard]] Tangent at(double flow) const {
+        const double load = (std::max(flow, 0.0) + background_) * inverse_capacity_;
+        switch (shape_) {
+            case Shape::constant:
+                return {base_, 0};
+            case Shape::linear:
+                return bpr(load, 1);
+            case Shape::quartic:
+                return bpr(load, load * load * load);
+            default:
+                return at_load(load);
+        }
+    }
+
+    /// flow * time, less the integral of the time from no assigned flow up to `flow`.
+    [[nodiscard]] double surplus(double flow, double time) const;
+
+private:
+    enum class Shape : std::uint8_t { constant, linear, quartic, whole, real, conical, marginal_conical };
+
+    /// `lower_power` is load^(power - 1).
+    [[nodiscard]] Tangent bpr(double load, double lower_power) const {
+        const double factor = scale_ * lower_power;
+        return {std::min(ceiling, base_ + factor * load),
+                std::min(ceiling, factor * power_ * inverse_capacity_)};
+    }
+    [[nodiscard]] Tangent at_load(double load) const;
+
+    double base_;
+    double scale_ = 0;
+    double inverse_capacity_ = 0;
+    double power_ = 0;
+    double background_ = 0;
+    Shape shape_ = Shape::constant;
+};
+
+/// The delay of each of a network's elements. A banned turn has none: bans and closures are fixed costs.
+std::vector<Delay> element_delays(const Network& network, bool marginal);
+
+/// Each element's time at these flows. Throws InputError where that is too large to compute with.
+Vector times_at(const std::vector<Delay>& delays, VectorView flow);
+
+}  // namespace wardrop

@@ -1,0 +1,165 @@
+#include "network/metric.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <tuple>
+
+namespace wardrop {
+namespace {
+
+/// An edge's cost up and its cost down, in one vector register.
+using Both = Eigen::Array2d;
+
+Eigen::Map<Both> both(std::vector<double>& costs, Index position) {
+    return Eigen::Map<Both>(costs.data() + 2 * position);
+}
+
+}  // namespace
+
+Metric::Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count)
+    : graph_(graph),
+      hierarchy_(hierarchy),
+      way_count_(2 * hierarchy.edge_count()),
+      empty_(way_count_ + static_cast<std::int32_t>(element_count) - 1),
+      cost_(empty_ + 1),
+      row_(2 * static_cast<std::size_t>(graph.node_count())),
+      direct_(way_count_, -1),
+      makeup_(way_count_, {{empty_, empty_}, {-1, -1}}),
+      segment_(empty_ + 1),
+      needed_(way_count_ + 1) {
+    std::iota(segment_.begin(), segment_.end(), -way_count_);
+    for (Shortcuts& shortcuts : shortcuts_) {
+        shortcuts.first.resize(graph.node_count() + 1);
+        shortcuts.ways.resize(hierarchy.edge_count() + 1);
+    }
+}
+
+void Metric::apply(VectorView element_cost, Segments& segments) {
+    std::fill_n(cost_.begin(), way_count_, infinity);
+    std::copy_n(element_cost.data(), element_cost.size(), cost_.begin() + way_count_);
+    start_from_arcs();
+    relax_from_below();
+    relax_from_above();
+    find_segments(segments);
+    for (const int direction : {0, 1}) collect(direction);
+}
+
+void Metric::start_from_arcs() {
+    for (std::size_t arc = 0; arc < graph_.arcs().size(); ++arc) {
+        const std::int32_t way = hierarchy_.arc_ways()[arc];
+        const std::int32_t element = way_count_ + graph_.arcs()[arc].element;
+        if (way >= 0 && cost_[element] <= cost_[way]) {
+            cost_[way] = cost_[element];
+            direct_[way] = element;
+        }
+    }
+}
+
+void Metric::relax_from_below() {
+    for (Node node = 0; node < graph_.node_count(); ++node) {
+        if (hierarchy_.below(node).empty()) continue;
+        const Edge first = hierarchy_.first_edge(node);
+        const Edge last = hierarchy_.first_edge(node + 1);
+        for (Edge edge = first; edge < last; ++edge) both(row_, hierarchy_.upper(edge)) = both(cost_, edge);
+        for (const auto [near, end] : hierarchy_.below(node)) {
+            const Both detour = both(cost_, near).reverse();
+            for (Edge far = near + 1; far < end; ++far) {
+                auto cost = both(row_, hierarchy_.upper(far));
+                cost = cost.min(detour + both(cost_, far));
+            }
+        }
+        for (Edge edge = first; edge < last; ++edge) both(cost_, edge) = both(row_, hierarchy_.upper(edge));
+    }
+}
+
+// "Perfect" customization: a way that a path through upper nodes beats can be left out of the searches.
+void Metric::relax_from_above() {
+    least_ = cost_;
+    for (Node node = graph_.node_count() - 1; node >= 0; --node) {
+        if (hierarchy_.below(node).empty()) continue;
+        for (Edge edge = hierarchy_.first_edge(node); edge < hierarchy_.first_edge(node + 1); ++edge) {
+            both(row_, hierarchy_.upper(edge)) = both(least_, edge);
+        }
+        for (const auto [near, end] : hierarchy_.below(node)) {
+            const Both direct = both(least_, near);
+            Both best = direct;
+            for (Edge far = near + 1; far < end; ++far) {
+                const Both across = both(row_, hierarchy_.upper(far));
+                const Both cost = both(least_, far);
+                best = best.min(cost + across.reverse());
+                both(least_, far) = cost.min(direct + across);
+            }
+            both(least_, near) = best;
+        }
+    }
+}
+
+// Whether a way is needed is unpredictable, so this and `collect` filter without branching.
+void Metric::find_segments(Segments& segments) {
+    std::size_t count = 0;
+    for (std::int32_t way = 0; way < way_count_; ++way) {
+        needed_[count] = way;
+        count += static_cast<std::size_t>(is_needed(way));
+    }
+    for (const std::int32_t way : std::span(needed_).first(count)) {
+        if (!is_current(way)) renew(way, segments);
+    }
+}
+
+// A part's segment may be out of date if the part is not needed, which only rounding can bring about.
+bool Metric::is_current(std::int32_t way) const {
+    const auto& [part, joined] = makeup_[way];
+    return cost_[part[0]] + cost_[part[1]] == cost_[way] && segment_[part[0]] == joined[0] &&
+           segment_[part[1]] == joined[1] && is_needed(part[0]) && is_needed(part[1]);
+}
+
+void Metric::renew(std::int32_t way, Segments& segments) {
+    for (pending_.assign(1, way); !pending_.empty();) {
+        const std::int32_t next = pending_.back();
+        auto& [part, joined] = makeup_[next];
+        if (joined[0] < 0 || cost_[part[0]] + cost_[part[1]] != cost_[next]) part = cheapest_parts(next);
+        const auto* stale = std::ranges::find_if(part, [&](std::int32_t lower) { return !is_needed(lower); });
+        if (stale != part.end()) {
+            least_[*stale] = cost_[*stale];
+            pending_.push_back(*stale);
+            continue;
+        }
+        joined = {segment_[part[0]], segment_[part[1]]};
+        segment_[next] = segments.join(joined[0], joined[1]);
+        pending_.pop_back();
+    }
+}
+
+std::array<std::int32_t, 2> Metric::cheapest_parts(std::int32_t way) const {
+    std::array parts{direct_[way], empty_};
+    if (direct_[way] >= 0 && cost_[direct_[way]] == cost_[way]) return parts;
+    const Node upper = hierarchy_.upper(way / 2);
+    double least = infinity;
+    for (const auto [near, end] : hierarchy_.below(hierarchy_.lower(way / 2))) {
+        const Edge far = hierarchy_.find(near + 1, end, upper);
+        if (far < 0) continue;
+        const auto offer =
+            way % 2 == 0 ? std::array{2 * near + 1, 2 * far} : std::array{2 * far + 1, 2 * near};
+        const double cost = cost_[offer[0]] + cost_[offer[1]];
+        if (cost < least) std::tie(parts, least) = std::pair(offer, cost);
+        if (cost == cost_[way]) break;
+    }
+    return parts;
+}
+
+void Metric::collect(int direction) {
+    auto& [first, ways] = shortcuts_[direction];
+    // Here `needed_` counts, for each edge, the ways before it.
+    std::int32_t count = 0;
+    for (Edge edge = 0; edge < hierarchy_.edge_count(); ++edge) {
+        const std::int32_t way = 2 * edge + direction;
+        needed_[edge] = count;
+        ways[count] = {cost_[way], {hierarchy_.upper(edge), segment_[way]}};
+        count += static_cast<std::int32_t>(is_needed(way));
+    }
+    needed_[hierarchy_.edge_count()] = count;
+    for (Node node = 0; node <= graph_.node_count(); ++node)
+        first[node] = needed_[hierarchy_.first_edge(node)];
+}
+
+}  // namespace wardrop

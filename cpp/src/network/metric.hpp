@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "network/hierarchy.hpp"
+#include "network/trees.hpp"
+
+namespace wardrop {
+
+/// The ways up or down a hierarchy that lie on some shortest path, grouped by their lower node.
+struct Shortcuts {
+    struct Way {
+        double cost;
+        /// `from` is the upper node, whichever direction the way has.
+        Step step;
+    };
+
+    std::vector<std::int32_t> first;
+    std::vector<Way> ways;
+};
+
+/// A hierarchy under one set of costs. Applying new costs reuses what it can of the last ones' work.
+class Metric {
+public:
+    /// The graph and the hierarchy must outlive the metric.
+    Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count);
+
+    /// Always with the same `segments`, which gains the shortcuts that are new.
+    void apply(VectorView element_cost, Segments& segments);
+
+    [[nodiscard]] const Shortcuts& up() const { return shortcuts_[0]; }
+    [[nodiscard]] const Shortcuts& down() const { return shortcuts_[1]; }
+
+private:
+    /// A *way* is an edge with a direction: twice the edge, plus one for down. The elements are numbered
+    /// after the ways, so that every way consists of two parts: two lower ways, or an element and the empty
+    /// one.
+    struct Makeup {
+        std::array<std::int32_t, 2> part;
+        /// The parts' segments when they were last joined.
+        std::array<Segment, 2> joined;
+    };
+
+    void start_from_arcs();
+    void relax_from_below();
+    void relax_from_above();
+    void find_segments(Segments& segments);
+    void renew(std::int32_t way, Segments& segments);
+    [[nodiscard]] bool is_current(std::int32_t way) const;
+    [[nodiscard]] std::array<std::int32_t, 2> cheapest_parts(std::int32_t way) const;
+    [[nodiscard]] bool is_needed(std::int32_t way) const {
+        return static_cast<bool>(static_cast<int>(least_[way] == cost_[way]) &
+                                 static_cast<int>(least_[way] < infinity));
+    }
+    void collect(int direction);
+
+    const Graph& graph_;
+    const Hierarchy& hierarchy_;
+    std::int32_t way_count_;
+    std::int32_t empty_;
+    /// For each way, the least cost through lower nodes only; then the elements' costs.
+    std::vector<double> cost_;
+    /// Likewise, through any nodes. A way is needed where the two are equal.
+    std::vector<double> least_;
+    /// Costs of one node's ways, by upper node.
+    std::vector<double> row_;
+    /// For each way, the cheapest element that runs along it, or -1.
+    std::vector<std::int32_t> direct_;
+    std::vector<Makeup> makeup_;
+    /// For each way that is needed, and each element.
+    std::vector<Segment> segment_;
+    /// Scratch space.
+    std::vector<std::int32_t> needed_;
+    std::vector<std::int32_t> pending_;
+    std::array<Shortcuts, 2> shortcuts_;
+};
+
+}  // namespace wardrop

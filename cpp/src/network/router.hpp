@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "network/dijkstra.hpp"
+#include "network/metric.hpp"
+#include "network/sweep.hpp"
+#include "wardrop/network/search.hpp"
+
+namespace wardrop {
+
+/// All that shortest paths need and that does not depend on costs. Immutable, so solves can share it.
+struct Topology {
+    /// `origin_count` says how many searches each set of costs will serve.
+    Topology(const Network& network, Search search, Index origin_count);
+
+    /// The nodes that a search must label in order to label these targets.
+    [[nodiscard]] NodeSet scope(NodeSet targets) const;
+
+    Graph graph;
+    std::optional<Hierarchy> hierarchy;
+};
+
+/// One thread's memory for searches.
+struct SearchSpace {
+    explicit SearchSpace(const Topology& topology) : trees(topology.graph.node_count()) {}
+
+    Trees trees;
+    std::optional<Dijkstra> dijkstra;
+};
+
+/// Shortest paths under one set of costs at a time. Any number of threads may search at once.
+class Router {
+public:
+    /// The topology must outlive the router.
+    explicit Router(const Topology& topology) : topology_(topology) {}
+
+    /// Costs are zero or more, and infinite for elements to avoid. Always pass the same `segments`.
+    void set_costs(Vector element_cost, Segments& segments);
+
+    /// The cost of each segment that existed when the costs were set.
+    [[nodiscard]] const std::vector<double>& segment_cost() const { return segment_cost_; }
+
+    /// Fills `space.trees`, with one source to a lane.
+    void search(std::span<const Node> sources, const NodeSet& scope, SearchSpace& space) const;
+
+private:
+    void break_free_cycles(Vector& element_cost, Segment empty);
+
+    const Topology& topology_;
+    std::optional<Metric> metric_;
+    Sweep sweep_ = fastest_sweep();
+    std::optional<std::vector<Segment>> on_free_cycles_;
+    std::vector<double> segment_cost_;
+};
+
+}  // namespace wardrop

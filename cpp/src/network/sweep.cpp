@@ -1,0 +1,131 @@
+#include "network/sweep.hpp"
+
+#include <bit>
+#include <cstdlib>
+#include <cstring>
+
+namespace wardrop {
+namespace {
+
+template <int Width>
+struct Register;
+template <>
+struct Register<2> {
+    using Costs = double __attribute__((vector_size(16)));
+    using Steps = std::int64_t __attribute__((vector_size(16)));
+};
+template <>
+struct Register<4> {
+    using Costs = double __attribute__((vector_size(32)));
+    using Steps = std::int64_t __attribute__((vector_size(32)));
+};
+
+/// One node's labels, held in registers. Everything is inlined into the caller, whose instruction set it
+/// takes.
+template <int Width>
+struct Labels {
+    using Costs = typename Register<Width>::Costs;
+    using Steps = typename Register<Width>::Steps;
+    static constexpr int count = lane_count / Width;
+
+    Costs costs[count];
+    Steps steps[count];
+
+    [[gnu::always_inline]] void start(const Trees& trees, Node node) {
+        const bool reached = trees.reached.contains(node);
+        for (std::size_t i = 0; i < count; ++i) {
+            costs[i] = Costs{} + infinity;
+            steps[i] = Steps{} - 1;
+            if (reached) {
+                std::memcpy(&costs[i], &trees.costs[node].lanes[i * Width], sizeof(Costs));
+                std::memcpy(&steps[i], &trees.steps[node].lanes[i * Width], sizeof(Steps));
+            }
+        }
+    }
+
+    [[gnu::always_inline]] void relax(const Trees& trees, double cost, Step step) {
+        const Steps packed = Steps{} + std::bit_cast<std::int64_t>(step);
+        for (std::size_t i = 0; i < count; ++i) {
+            Costs offer;
+            std::memcpy(&offer, &trees.costs[step.from].lanes[i * Width], sizeof(Costs));
+            offer += cost;
+            const Steps better = offer < costs[i];
+            steps[i] ^= (steps[i] ^ packed) & better;
+            costs[i] = costs[i] < offer ? costs[i] : offer;
+        }
+    }
+
+    [[gnu::always_inline]] void store(Trees& trees, Node node) const {
+        for (std::size_t i = 0; i < count; ++i) {
+            std::memcpy(&trees.costs[node].lanes[i * Width], &costs[i], sizeof(Costs));
+            std::memcpy(&trees.steps[node].lanes[i * Width], &steps[i], sizeof(Steps));
+        }
+    }
+};
+
+template <int Width>
+[[gnu::always_inline]] inline void sweep(const Metric& metric, std::span<const Node> sources,
+                                         const NodeSet& scope, Trees& trees) {
+    Labels<Width> labels;
+    std::vector<std::uint64_t>& reached = trees.reached.words;
+    std::ranges::fill(reached, 0);
+    for (std::size_t lane = 0; lane < sources.size(); ++lane) {
+        labels.start(trees, sources[lane]);
+        labels.store(trees, sources[lane]);
+        trees.reached.insert(sources[lane]);
+        trees.costs[sources[lane]].lanes[lane] = 0;
+    }
+
+    const Shortcuts& up = metric.up();
+    for (std::size_t word = 0; word < reached.size(); ++word) {
+        for (std::uint64_t done = 0; reached[word] != done;) {
+            const int bit = std::countr_zero(reached[word] ^ done);
+            done |= std::uint64_t{1} << bit;
+            const auto node = static_cast<Node>(64 * word + bit);
+            for (std::int32_t way = up.first[node]; way < up.first[node + 1]; ++way) {
+                const auto& [cost, step] = up.ways[way];
+                labels.start(trees, step.from);
+                labels.relax(trees, cost, {node, step.segment});
+                labels.store(trees, step.from);
+                trees.reached.insert(step.from);
+            }
+        }
+    }
+
+    const std::int32_t* first = metric.down().first.data();
+    const Shortcuts::Way* ways = metric.down().ways.data();
+    for (std::size_t word = scope.words.size(); word-- > 0;) {
+        for (std::uint64_t left = scope.words[word]; left != 0;) {
+            const int bit = 63 - std::countl_zero(left);
+            left ^= std::uint64_t{1} << bit;
+            const auto node = static_cast<Node>(64 * word + bit);
+            labels.start(trees, node);
+            for (const auto* way = ways + first[node]; way < ways + first[node + 1]; ++way) {
+                labels.relax(trees, way->cost, way->step);
+            }
+            labels.store(trees, node);
+        }
+    }
+}
+
+void baseline_sweep(const Metric& metric, std::span<const Node> sources, const NodeSet& scope, Trees& trees) {
+    sweep<2>(metric, sources, scope, trees);
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2")]] void avx2_sweep(const Metric& metric, std::span<const Node> sources,
+                                        const NodeSet& scope, Trees& trees) {
+    sweep<4>(metric, sources, scope, trees);
+}
+#endif
+
+}  // namespace
+
+Sweep fastest_sweep() {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && std::getenv("WARDROP_NO_AVX2") == nullptr) return avx2_sweep;
+#endif
+    return baseline_sweep;
+}
+
+}  // namespace wardrop
