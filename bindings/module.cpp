@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
     bind_io(module.def_submodule("io"));
 
     bind_network(module.def_submodule("network"));
+    bind_assignment(module.def_submodule("assignment"));
 
     bind_commute(module.def_submodule("commute"));
 }

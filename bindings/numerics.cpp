@@ -17,10 +17,7 @@ void translate(std::exception_ptr failure) {
     try {
         if (failure) std::rethrow_exception(std::move(failure));
     } catch (const InputError& error) {
-        const py::object type = error_type("InputError");
-        py::set_error(type, error.item() == nullptr
-                                ? type(error.what())
-                                : type(error.problem(), "item"_a = error.item(), "index"_a = error.index()));
+        py::set_error(error_type("InputError"), to_python(error));
     } catch (const InfeasibleError& error) {
         py::set_error(error_type("InfeasibleError"), error.what());
     }
@@ -45,6 +42,12 @@ Control make_control(int threads, double time_limit, const py::object& progress)
 }
 
 }  // namespace
+
+py::object to_python(const InputError& error) {
+    const py::object type = error_type("InputError");
+    if (error.item() == nullptr) return type(error.what());
+    return type(error.problem(), "item"_a = error.item(), "index"_a = error.index());
+}
 
 void bind_numerics(py::module_ module) {
     py::register_local_exception_translator(translate);

@@ -4,7 +4,21 @@ from wardrop._control import Progress
 from wardrop._demand import Demand
 from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError
 from wardrop._network import Network, Nodes, Turns
+from wardrop._synthetic import synthetic_city
 from wardrop._version import __version__
+from wardrop.assignment import (
+    Assignment,
+    ClassResult,
+    History,
+    ModeChoice,
+    PathFlows,
+    Paths,
+    SelectedTraffic,
+    Skims,
+    UserClass,
+    assign,
+    shortest_paths,
+)
 from wardrop.io._check import Check, check
 from wardrop.io._commute import read_corridors
 from wardrop.io._demand_reader import read_demand
@@ -13,23 +27,35 @@ from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
 from wardrop.io._network_reader import read_network
 
 __all__ = [
+    "Assignment",
     "Check",
+    "ClassResult",
     "ConvergenceWarning",
     "DataWarning",
     "Demand",
     "Finding",
+    "History",
     "InfeasibleError",
     "InputError",
     "LinkFlows",
+    "ModeChoice",
     "Network",
     "Nodes",
+    "PathFlows",
+    "Paths",
     "Progress",
+    "SelectedTraffic",
+    "Skims",
     "Turns",
+    "UserClass",
     "__version__",
+    "assign",
     "check",
     "read_corridors",
     "read_demand",
     "read_flows",
     "read_network",
     "read_nodes",
+    "shortest_paths",
+    "synthetic_city",
 ]

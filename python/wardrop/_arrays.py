@@ -65,7 +65,7 @@ def as_floats(item: str, name: str, values: Any, count: int | None = None) -> Fl
     return one_each(item, name, as_array(name, values), count)
 
 
-def as_mask(item: str, name: str, values: Any, count: int) -> Mask:
+def as_mask(item: str, name: str, values: Any, count: int | None) -> Mask:
     """A read-only copy with one truth value for each `item`; one value serves for all."""
     numbers = as_floats(item, name, values, count)
     wrong = np.flatnonzero((numbers != 0) & (numbers != 1))

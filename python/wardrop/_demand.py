@@ -36,6 +36,8 @@ class Demand(Input):
 
     _origin_index: Indices
     _destination_index: Indices
+    #: With the zones numbered as in `zone_id`.
+    _native: _core.network.Demand
 
     def __init__(
         self, origin: ArrayLike, destination: ArrayLike, trips: ArrayLike, *, zones: ArrayLike | None = None
@@ -51,7 +53,7 @@ class Demand(Input):
         zone_id, (*_, origin_index, destination_index) = factorize(*listed, self.origin, self.destination)
         self._set(zone_id=zone_id, _origin_index=origin_index, _destination_index=destination_index)
         with naming("pair", self._pair_name):
-            _core.network.Demand(origin_index, destination_index, self.trips)
+            self._set(_native=_core.network.Demand(origin_index, destination_index, self.trips))
 
     @property
     def total(self) -> float:
@@ -77,6 +79,8 @@ class Demand(Input):
     def _on(self, network: Network) -> _core.network.Demand:
         """This demand in the network's numbering of zones."""
         zone = find(network.zone_id, self.zone_id)
+        if np.array_equal(zone, np.arange(len(zone))):
+            return self._native
         origin, destination = zone.take(self._origin_index), zone.take(self._destination_index)
         if zone.min(initial=0) < 0 and (lost := (origin < 0) | (destination < 0)).any():
             with naming("pair", self._pair_name):

@@ -20,6 +20,11 @@ class InputError(ValueError):
         self.item = item
         self.index = index
         self._problem = problem
+        self._user_class: int | None = None
+
+    def _rename(self, item: str, name: Callable[[int], object]) -> None:
+        if self.item == item and self.index is not None:
+            self.args = (f"{item} {name(self.index)}: {self._problem}",)
 
 
 class InfeasibleError(Exception):
@@ -40,8 +45,7 @@ def naming(item: str, name: Callable[[int], object]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if error.item == item and error.index is not None:
-            error.args = (f"{item} {name(error.index)}: {error._problem}",)
+        error._rename(item, name)
         raise
 
 
@@ -54,6 +58,11 @@ def locating(item: str, place: Callable[[int], str]) -> Iterator[None]:
         if error.item == item and error.index is not None:
             error.args = (f"{place(error.index)}: {error}",)
         raise
+
+
+def require_type(name: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is of type {type(value).__name__}; it must be of type {kind.__name__}")
 
 
 def listing(names: Sequence[object], most: int = 5) -> str:

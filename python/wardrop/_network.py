@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wardrop import _core
 from wardrop._arrays import Floats, Indices, Mask, as_floats, as_mask, as_number, one_each, read_only
-from wardrop._errors import InputError, naming
+from wardrop._errors import InputError, naming, require_type
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_ids, as_unique_ids, factorize, positions
 
@@ -127,8 +127,8 @@ class Network(Input):
         turns: Turns | None = None,
     ) -> None:
         for name, value, kind in (("nodes", nodes, Nodes), ("turns", turns, Turns)):
-            if value is not None and not isinstance(value, kind):
-                raise InputError(f"{name} is a {type(value).__name__}; it must be a wardrop.{kind.__name__}")
+            if value is not None:
+                require_type(name, value, kind)
         tail_ids = as_ids("link", "tail", tail)
         count = len(tail_ids)
         if count == 0:

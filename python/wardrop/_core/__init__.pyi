@@ -1,3 +1,4 @@
+from . import assignment as assignment
 from . import commute as commute
 from . import io as io
 from . import network as network

@@ -1,0 +1,153 @@
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "common.hpp"
+#include "wardrop/assignment/analysis.hpp"
+#include "wardrop/assignment/assign.hpp"
+#include "wardrop/assignment/shortest_paths.hpp"
+
+namespace wardrop::bindings {
+namespace {
+
+using namespace assignment;
+
+/// Gives the opaque Solution a type that Python can hold.
+struct SolutionHandle {
+    std::shared_ptr<const Solution> solution;
+};
+
+void translate(std::exception_ptr failure) {
+    try {
+        if (failure) std::rethrow_exception(std::move(failure));
+    } catch (const ClassError& error) {
+        const py::object raised = to_python(error);
+        raised.attr("_user_class") = error.user_class();
+        py::set_error(py::type::of(raised), raised);
+    }
+}
+
+void bind_inputs(py::module_ module) {
+    py::class_<Paths>(module, "Paths")
+        .def(py::init<IndexVector, OffsetVector, IndexVector, Vector>(), "pair"_a, "first"_a, "link"_a,
+             "flow"_a)
+        .def_readonly("pair", &Paths::pair)
+        .def_readonly("first", &Paths::first)
+        .def_readonly("link", &Paths::link)
+        .def_readonly("flow", &Paths::flow);
+    py::class_<ModeChoice>(module, "ModeChoice")
+        .def(py::init<Matrix, Vector, double>(), "utility"_a, "driving_utility"_a, "cost_sensitivity"_a);
+    using Number = std::optional<double>;
+    py::class_<UserClass>(module, "UserClass")
+        .def(py::init<Demand, Number, Number, Number, double, Mask, std::optional<ModeChoice>,
+                      std::optional<Paths>>(),
+             "demand"_a, "value_of_time"_a, "toll_weight"_a, "distance_weight"_a, "car_equivalents"_a,
+             "allowed"_a, "modes"_a, "paths"_a);
+    module.def("validate", &validate, "user_class"_a);
+    py::enum_<Method>(module, "Method")
+        .value("newton", Method::newton)
+        .value("frank_wolfe", Method::frank_wolfe)
+        .value("conjugate_frank_wolfe", Method::conjugate_frank_wolfe)
+        .value("biconjugate_frank_wolfe", Method::biconjugate_frank_wolfe);
+    py::enum_<Optimum>(module, "Optimum").value("user", Optimum::user).value("system", Optimum::system);
+    py::enum_<Search>(module, "Search")
+        .value("auto", Search::automatic)
+        .value("hierarchy", Search::hierarchy)
+        .value("dijkstra", Search::dijkstra);
+    py::class_<SolutionHandle>(module, "Solution").doc() = "A problem with its path flows.";
+    py::class_<WarmStart>(module, "WarmStart")
+        .def(py::init([](const SolutionHandle& earlier, IndexVector link, IndexVector zone) {
+                 return WarmStart{earlier.solution, std::move(link), std::move(zone)};
+             }),
+             "solution"_a, "link"_a, "zone"_a);
+}
+
+void bind_results(py::module_ module) {
+    py::enum_<Status>(module, "Status")
+        .value("converged", Status::converged)
+        .value("iteration_limit", Status::iteration_limit)
+        .value("stopped", Status::stopped)
+        .value("stalled", Status::stalled);
+    py::class_<ClassResult>(module, "ClassResult")
+        .def_readonly("flow", &ClassResult::flow)
+        .def_readonly("cost", &ClassResult::cost)
+        .def_readonly("turn_flow", &ClassResult::turn_flow)
+        .def_readonly("pair_cost", &ClassResult::pair_cost)
+        .def_readonly("mode_trips", &ClassResult::mode_trips);
+    py::class_<Assignment>(module, "Assignment")
+        .def_readonly("flow", &Assignment::flow)
+        .def_readonly("time", &Assignment::time)
+        .def_readonly("marginal_toll", &Assignment::marginal_toll)
+        .def_readonly("turn_flow", &Assignment::turn_flow)
+        .def_readonly("classes", &Assignment::classes)
+        .def_readonly("status", &Assignment::status)
+        .def_property_readonly("solution",
+                               [](const Assignment& result) { return SolutionHandle{result.solution}; })
+        .def_property_readonly("history", [](const Assignment& result) {
+            Matrix table(4, result.history.size());
+            for (Index step = 0; step < table.cols(); ++step) {
+                const Iteration& row = result.history[step];
+                table.col(step) << row.seconds, row.gap, row.mode_residual, row.objective;
+            }
+            return table;
+        });
+}
+
+void bind_analysis(py::module_ module) {
+    py::class_<PathFlows>(module, "PathFlows")
+        .def_readonly("paths", &PathFlows::paths)
+        .def_readonly("cost", &PathFlows::cost);
+    module.def(
+        "path_flows",
+        [](const SolutionHandle& solved, int user_class) { return path_flows(*solved.solution, user_class); },
+        "solution"_a, "user_class"_a, ReleaseGil());
+    module.def(
+        "skims",
+        [](const SolutionHandle& solved, int user_class, IndexView zones, const Control& control) {
+            Skims found = skims(*solved.solution, user_class, zones, control);
+            return std::tuple(std::move(found.cost), std::move(found.time), std::move(found.distance),
+                              std::move(found.toll));
+        },
+        "solution"_a, "user_class"_a, "zones"_a, "control"_a, ReleaseGil());
+    py::class_<Selection>(module, "Selection")
+        .def_readonly("flow", &Selection::flow)
+        .def_readonly("trips", &Selection::trips);
+    module.def(
+        "select_link",
+        [](const SolutionHandle& solved, IndexView links, bool require_all) {
+            return select_link(*solved.solution, links, require_all);
+        },
+        "solution"_a, "links"_a, "require_all"_a, ReleaseGil());
+    module.def("shortest_paths", &shortest_paths, "network"_a, "user_class"_a, "count"_a, "control"_a,
+               ReleaseGil());
+}
+
+}  // namespace
+
+void bind_assignment(py::module_ module) {
+    bind_inputs(module);
+    bind_results(module);
+    bind_analysis(module);
+    py::register_local_exception_translator(translate);
+    module.def(
+        "assign",
+        [](const Network& network, const std::vector<UserClass>& classes, Method method, Optimum optimum,
+           double gap, std::int64_t max_iterations, bool skip_unreachable, Search search,
+           const std::optional<WarmStart>& warm_start, const Control& control) {
+            return assign(network, classes,
+                          {method, optimum, gap, max_iterations, skip_unreachable, search,
+                           warm_start.value_or(WarmStart{}), control});
+        },
+        "network"_a, "classes"_a, "method"_a, "optimum"_a, "gap"_a, "max_iterations"_a, "skip_unreachable"_a,
+        "search"_a, "warm_start"_a, "control"_a, ReleaseGil());
+    module.def(
+        "restore",
+        [](const Network& network, const std::vector<UserClass>& classes, Optimum optimum,
+           const std::vector<Paths>& paths) {
+            return SolutionHandle{restore(network, classes, optimum, paths)};
+        },
+        "network"_a, "classes"_a, "optimum"_a, "paths"_a, ReleaseGil());
+}
+
+}  // namespace wardrop::bindings

@@ -1,0 +1,155 @@
+#include "assignment/balancer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace wardrop::assignment {
+namespace {
+
+// A link's time is evaluated anew once its flow has changed by this share.
+double tangent_reach = 0.03;
+
+int dearer_side(const Tangent& difference) {
+    return difference.value > 0 ? 0 : 1;
+}
+
+}  // namespace
+
+Balancer::Balancer(Solution& solution, Detours& detours, Monitor& monitor)
+    : solution_(solution), detours_(detours), monitor_(monitor), links_(solution.delays.size()) {}
+
+void Balancer::evaluate(Segment link) {
+    Link& state = links_[link];
+    const Tangent exact = solution_.delays[link].at(state.flow);
+    state = {exact.value, exact.slope, state.flow, state.flow};
+}
+
+void Balancer::evaluate_changed() {
+    for (Segment link = 0; link < std::ssize(links_); ++link) {
+        if (links_[link].flow != links_[link].anchor) evaluate(link);
+    }
+}
+
+Tangent Balancer::difference(std::int32_t detour) const {
+    std::array<Eigen::Array2d, 2> sums{Eigen::Array2d::Zero(), Eigen::Array2d::Zero()};
+    for (const int side : {0, 1}) {
+        for (const Segment link : detours_.links(detour, side))
+            sums[side] += Eigen::Array2d(links_[link].time, links_[link].slope);
+    }
+    return {sums[0][0] - sums[1][0] + detours_.fixed_difference(detour), sums[0][1] + sums[1][1]};
+}
+
+bool Balancer::shift(std::int32_t detour, int side, double amount) {
+    bool curved = false;
+    const double reach = tangent_reach;
+    const auto add = [&](std::span<const Segment> links, double change) {
+        for (const Segment link : links) {
+            Link& state = links_[link];
+            state.flow += change;
+            state.time += state.slope * change;
+            if (std::abs(state.flow - state.anchor) > reach * state.anchor) {
+                evaluate(link);
+                curved = true;
+            }
+        }
+    };
+    add(detours_.links(detour, side), -amount);
+    add(detours_.links(detour, 1 - side), amount);
+    return curved;
+}
+
+double Balancer::exact_amount(std::int32_t detour, int side, double most) const {
+    const auto loss = [&](double amount) {
+        Tangent sum{(side == 0 ? -1 : 1) * detours_.fixed_difference(detour), 0};
+        for (const double sign : {-1.0, 1.0}) {
+            for (const Segment link : detours_.links(detour, sign < 0 ? side : 1 - side)) {
+                const Tangent time = solution_.delays[link].at(links_[link].flow + sign * amount);
+                sum.value += sign * time.value;
+                sum.slope += time.slope;
+            }
+        }
+        return sum;
+    };
+    return find_root(loss, 0, most, 0.5 * most, {.relative_tolerance = 0.01}).x;
+}
+
+void Balancer::step(Active& active, Tangent before, double relaxation) {
+    const std::int32_t detour = active.detour;
+    const int side = dearer_side(before);
+    const double gain = std::abs(before.value);
+    double wish = relaxation * gain / before.slope;
+    double amount = detours_.flow(detour, side, wish);
+    if (shift(detour, side, amount)) {
+        const double after = difference(detour).value;
+        if ((side == 0 ? -after : after) > 0.8 * gain) {
+            shift(detour, 1 - side, amount);
+            wish = amount = exact_amount(detour, side, amount);
+            shift(detour, side, amount);
+        }
+    }
+    // Asking for more than there is leaves the paths exactly empty.
+    detours_.move(detour, side, wish);
+    active.flow[side] = amount < wish ? 0 : std::max(active.flow[side] - amount, 0.0);
+    active.flow[1 - side] += amount;
+}
+
+double Balancer::sweep_all(double negligible) {
+    active_.clear();
+    double sum = 0;
+    for (std::int32_t detour = 0; detour < detours_.size(); ++detour) {
+        const Tangent here = difference(detour);
+        const int side = dearer_side(here);
+        Active active{detour, {}};
+        active.flow[side] = detours_.flow(detour, side);
+        const double excess = std::abs(here.value) * active.flow[side];
+        sum += excess;
+        if (excess <= negligible) continue;
+        active.flow[1 - side] = detours_.flow(detour, 1 - side);
+        step(active, here, 1);
+        active_.push_back(active);
+    }
+    return sum;
+}
+
+double Balancer::sweep_active(double negligible, double relaxation) {
+    double sum = 0;
+    std::size_t kept = 0;
+    for (Active active : active_) {
+        const Tangent here = difference(active.detour);
+        const double excess = std::abs(here.value) * active.flow[dearer_side(here)];
+        sum += excess;
+        if (excess <= negligible) continue;
+        step(active, here, relaxation);
+        active_[kept++] = active;
+    }
+    active_.resize(kept);
+    return sum;
+}
+
+void Balancer::balance(double wanted) {
+    if (detours_.size() == 0) return;
+    for (Segment link = 0; link < std::ssize(links_); ++link) links_[link].flow = solution_.flow[link];
+    long visits = 0;
+    int sweeps = 0, full = 0;
+    tangent_reach = 0.03;
+    const double negligible = 1 * wanted / detours_.size(), act = 0.5, om = 1.6, ramp = 0.2, drop = 1;
+    const int inner = 20;
+    const double budget = 200 * detours_.size();
+    while (visits < budget && !monitor_.should_stop()) {
+        evaluate_changed();
+        visits += detours_.size();
+        ++full;
+        if (sweep_all(negligible) <= wanted) break;
+        for (int pass = 0; pass < inner; ++pass) {
+            visits += active_.size();
+            ++sweeps;
+            if (sweep_active(drop * negligible, std::min(om, 2 - 1 / (1 + ramp * sweeps))) <= act * wanted)
+                break;
+        }
+        if (full == 1 && sweeps <= 0) break;
+    }
+    for (Segment link = 0; link < std::ssize(links_); ++link)
+        solution_.flow[link] = std::max(links_[link].flow, 0.0);
+}
+
+}  // namespace wardrop::assignment

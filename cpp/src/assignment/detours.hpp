@@ -1,0 +1,105 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "assignment/solution.hpp"
+#include "numerics/key_table.hpp"
+
+namespace wardrop::assignment {
+
+/// Two paths of one pair, between which flow can move.
+struct Swap {
+    /// The same for all swaps of a class whose paths differ on the same links.
+    std::uint64_t key;
+    /// Positions in the bundle's paths, one for each side.
+    std::array<std::uint32_t, 2> path;
+    /// Whether the pair has no other paths.
+    bool alone;
+    std::int32_t detour = -1;
+};
+
+/// Lists enough swaps among one pair's paths, which begin at position `begin`, to move flow from any path to
+/// the cheapest one and to the busiest one.
+void list_swaps(std::span<const Path> paths, std::uint32_t begin, std::uint32_t cheapest, int user_class,
+                std::vector<Swap>& swaps);
+
+/// A *detour* is the links on which two paths differ, with the flows of all pairs that choose between its two
+/// sides. Thousands of pairs can share one, so that a single Newton step serves them all.
+class Detours {
+public:
+    explicit Detours(Solution& solution);
+
+    /// `swaps` has a list for each bundle. The paths must stay in place until `scatter`.
+    void gather(std::vector<std::vector<Swap>>& swaps, int threads);
+    /// Hands the moved flows back to the paths.
+    void scatter(const std::vector<std::vector<Swap>>& swaps, int threads);
+
+    [[nodiscard]] std::int32_t size() const { return static_cast<std::int32_t>(shapes_.size()); }
+
+    /// The links of one side only. Those of constant cost are left out.
+    [[nodiscard]] std::span<const Segment> links(std::int32_t detour, int side) const {
+        const Shape& shape = shapes_[detour];
+        return {shape.links + (side == 0 ? 0 : shape.middle),
+                shape.links + (side == 0 ? shape.middle : shape.end)};
+    }
+    /// What side 0 costs more than side 1, apart from the times of those links.
+    [[nodiscard]] double fixed_difference(std::int32_t detour) const {
+        return shapes_[detour].fixed_difference;
+    }
+
+    /// The flow on one side, counted no further than `enough`.
+    [[nodiscard]] double flow(std::int32_t detour, int side, double enough = infinity) const {
+        double sum = pools_[detour].now[side];
+        for (const Member& member : members_[detour]) {
+            if (sum >= enough) break;
+            sum += *member[side];
+        }
+        return std::min(sum, enough);
+    }
+    /// Moves path flow from one side to the other, as far as there is any.
+    void move(std::int32_t detour, int side, double amount);
+
+private:
+    struct Shape {
+        const Segment* links = nullptr;
+        std::uint32_t middle = 0;
+        std::uint32_t end = 0;
+        double fixed_difference = 0;
+    };
+    /// The flows on each side of all the pairs that have no further path. They move in proportion.
+    struct Pool {
+        std::array<double, 2> now = {0, 0};
+        std::array<double, 2> before = {0, 0};
+    };
+    /// The flows of a pair that has further paths, and so takes part in other detours too.
+    using Member = std::array<double*, 2>;
+    struct Example {
+        const Bundle* bundle;
+        const Swap* swap;
+    };
+    class Comparer;
+
+    void find_shapes(const std::vector<Example>& examples, int threads);
+
+    Solution& solution_;
+    /// For each class and element, the part of the cost that does not vary; and for each element, whether any
+    /// does.
+    std::vector<Vector> constant_cost_;
+    std::vector<std::uint8_t> varies_;
+
+    KeyTable known_;
+    std::vector<Shape> shapes_;
+    std::vector<std::vector<Segment>> link_blocks_;
+    std::vector<Pool> pools_;
+    Buckets<Member> members_;
+
+    /// The last round's, most of which come up again.
+    KeyTable known_before_;
+    std::vector<Shape> shapes_before_;
+    std::vector<std::vector<Segment>> link_blocks_before_;
+};
+
+}  // namespace wardrop::assignment

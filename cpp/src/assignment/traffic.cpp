@@ -1,0 +1,84 @@
+#include <cmath>
+#include <string>
+
+#include "assignment/solution.hpp"
+#include "wardrop/numerics/checks.hpp"
+
+namespace wardrop::assignment {
+namespace {
+
+// With the ceiling on delays, these keep every product and sum of a solve finite.
+constexpr Rule modest{0, 1e50, "from 0 to 1e50"};
+constexpr Rule modest_factor{1e-20, 1e20, "above zero (from 1e-20 to 1e20)"};
+constexpr Rule utility{-1e50, 1e50, "a finite number (within 1e50)"};
+
+void validate_modes(const ModeChoice& modes, Index pair_count) {
+    require("cost_sensitivity", modes.cost_sensitivity, modest_factor);
+    require_size("pair", "driving_utility", modes.driving_utility.size(), pair_count);
+    require_size("pair", "utility", modes.utility.rows(), pair_count);
+    require_each("pair", "driving_utility", modes.driving_utility, utility);
+    if (modes.utility.cols() == 0) throw InputError("a mode choice needs a mode besides driving");
+    for (Index row = 0; row < pair_count; ++row) {
+        for (const double value : modes.utility.row(row)) {
+            if (value != -infinity && !utility.allows(value)) {
+                throw InputError(
+                    "pair", row,
+                    "a mode's utility is " + to_text(value) +
+                        "; it must be a finite number, or minus infinity where the mode is not available");
+            }
+        }
+    }
+}
+
+Vector logsums(const ModeChoice& modes) {
+    Vector logsum(modes.utility.rows());
+    for (Index row = 0; row < logsum.size(); ++row) {
+        const double best = modes.utility.row(row).maxCoeff();
+        double sum = 0;
+        for (const double value : modes.utility.row(row)) sum += value == best ? 1 : std::exp(value - best);
+        logsum[row] = best + std::log(sum);
+    }
+    return logsum;
+}
+
+}  // namespace
+
+void validate(const UserClass& user_class) {
+    require("value_of_time", user_class.value_of_time.value_or(1), rule::positive);
+    require("toll_weight", user_class.toll_weight.value_or(0), rule::non_negative);
+    require("distance_weight", user_class.distance_weight.value_or(0), rule::non_negative);
+    require("car_equivalents", user_class.car_equivalents, modest_factor);
+    require_each("pair", "trips", user_class.demand.trips(), modest);
+    if (user_class.modes) validate_modes(*user_class.modes, user_class.demand.pair_count());
+}
+
+Traffic::Traffic(const Network& network, const UserClass& given)
+    : UserClass(given),
+      cost_of_toll(toll_weight.value_or(value_of_time ? 1 : network.toll_weight()) /
+                   value_of_time.value_or(1)),
+      cost_of_length(distance_weight.value_or(network.distance_weight())),
+      fixed_cost(Vector::Zero(element_count(network))) {
+    validate(given);
+    require_indices("pair", "origin", demand.origin(), network.zone_count());
+    require_indices("pair", "destination", demand.destination(), network.zone_count());
+    if (allowed.size() > 0) require_size("link", "allowed", allowed.size(), network.link_count());
+    if (modes) other_utility = logsums(*modes);
+
+    const Links& links = network.links();
+    fixed_cost.head(network.link_count()) = cost_of_toll * links.toll + cost_of_length * links.length;
+    require_each("link", "the cost of toll and length", fixed_cost, modest);
+    for (Index link = 0; link < network.link_count(); ++link) {
+        if (links.closed[link] || (allowed.size() > 0 && !allowed[link])) fixed_cost[link] = infinity;
+    }
+    for (Index turn = 0; turn < network.turn_count(); ++turn) {
+        const double penalty = network.turns().penalty[turn];
+        if (penalty == infinity) {
+            fixed_cost[turn_element(network, turn)] = infinity;
+        } else if (!modest.allows(penalty)) {
+            throw InputError("turn", turn,
+                             "penalty is " + to_text(penalty) + "; to ban the turn, make it infinite");
+        }
+    }
+}
+
+}  // namespace wardrop::assignment

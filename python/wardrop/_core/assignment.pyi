@@ -1,0 +1,90 @@
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardrop._arrays import Floats, Indices, Mask
+from wardrop._core.network import Demand, Network
+from wardrop._core.numerics import Control
+
+class _Enumeration:
+    __members__: ClassVar[dict[str, Self]]
+    name: str
+
+class Method(_Enumeration): ...
+class Optimum(_Enumeration): ...
+class Search(_Enumeration): ...
+class Status(_Enumeration): ...
+class Solution: ...
+
+class Paths:
+    pair: Indices
+    first: NDArray[np.int64]
+    link: Indices
+    flow: Floats
+    def __init__(self, pair: Indices, first: NDArray[np.int64], link: Indices, flow: Floats) -> None: ...
+
+class ModeChoice:
+    def __init__(self, utility: Floats, driving_utility: Floats, cost_sensitivity: float) -> None: ...
+
+class UserClass:
+    def __init__(
+        self,
+        demand: Demand,
+        value_of_time: float | None,
+        toll_weight: float | None,
+        distance_weight: float | None,
+        car_equivalents: float,
+        allowed: Mask,
+        modes: ModeChoice | None,
+        paths: Paths | None,
+    ) -> None: ...
+
+class WarmStart:
+    def __init__(self, solution: Solution, link: Indices, zone: Indices) -> None: ...
+
+class ClassResult:
+    flow: Floats
+    cost: Floats
+    turn_flow: Floats
+    pair_cost: Floats
+    mode_trips: Floats
+
+class Assignment:
+    flow: Floats
+    time: Floats
+    marginal_toll: Floats
+    turn_flow: Floats
+    classes: list[ClassResult]
+    status: Status
+    solution: Solution
+    history: Floats
+
+class PathFlows:
+    paths: Paths
+    cost: Floats
+
+class Selection:
+    flow: Floats
+    trips: Floats
+
+def validate(user_class: UserClass) -> None: ...
+def assign(
+    network: Network,
+    classes: list[UserClass],
+    method: Method,
+    optimum: Optimum,
+    gap: float,
+    max_iterations: int,
+    skip_unreachable: bool,
+    search: Search,
+    warm_start: WarmStart | None,
+    control: Control,
+) -> Assignment: ...
+def restore(network: Network, classes: list[UserClass], optimum: Optimum, paths: list[Paths]) -> Solution: ...
+def path_flows(solution: Solution, user_class: int) -> PathFlows: ...
+def skims(
+    solution: Solution, user_class: int, zones: Indices, control: Control
+) -> tuple[Floats, Floats, Floats, Floats]: ...
+def select_link(solution: Solution, links: Indices, require_all: bool) -> list[Selection]: ...
+def shortest_paths(network: Network, user_class: UserClass, count: int, control: Control) -> Paths: ...

@@ -1,0 +1,21 @@
+"""Road assignment: how drivers spread over a network. Its names are also in `wardrop` itself."""
+
+from wardrop.assignment._analysis import PathFlows, SelectedTraffic, Skims
+from wardrop.assignment._classes import ModeChoice, UserClass
+from wardrop.assignment._paths import Paths
+from wardrop.assignment._result import Assignment, ClassResult, History
+from wardrop.assignment._solve import assign, shortest_paths
+
+__all__ = [
+    "Assignment",
+    "ClassResult",
+    "History",
+    "ModeChoice",
+    "PathFlows",
+    "Paths",
+    "SelectedTraffic",
+    "Skims",
+    "UserClass",
+    "assign",
+    "shortest_paths",
+]

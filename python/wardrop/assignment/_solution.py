@@ -1,0 +1,60 @@
+"""The path flows behind a result, which stay compressed in the core until something asks for them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from wardrop import _core
+from wardrop._arrays import Floats, Indices
+from wardrop._ids import find
+from wardrop._network import Network
+from wardrop.assignment._classes import UserClass, native_classes
+from wardrop.assignment._paths import Offsets
+
+
+class StoredPaths(NamedTuple):
+    """One class's path flows, by positions in its demand and in the network's links."""
+
+    pair: Indices
+    first: Offsets
+    link: Indices
+    flow: Floats
+
+
+class Solution:
+    def __init__(
+        self,
+        network: Network,
+        classes: tuple[UserClass, ...],
+        optimum: str,
+        native: _core.assignment.Solution,
+    ) -> None:
+        self.network = network
+        self.classes = classes
+        self.optimum = optimum
+        self.native = native
+
+    @classmethod
+    def restore(
+        cls, network: Network, classes: tuple[UserClass, ...], optimum: str, paths: list[StoredPaths]
+    ) -> Solution:
+        """The inverse of `stored_paths`. Raises InputError if the paths do not fit the problem."""
+        native = _core.assignment.restore(
+            network._native,
+            native_classes(network, classes),
+            _core.assignment.Optimum.__members__[optimum],
+            [_core.assignment.Paths(*own) for own in paths],
+        )
+        return cls(network, classes, optimum, native)
+
+    def stored_paths(self) -> list[StoredPaths]:
+        found = (_core.assignment.path_flows(self.native, at).paths for at in range(len(self.classes)))
+        return [StoredPaths(own.pair, own.first, own.link, own.flow) for own in found]
+
+    def as_warm_start(self, network: Network) -> _core.assignment.WarmStart:
+        """Links and zones are matched by id."""
+        link, zone = find(network.link_id, self.network.link_id), find(network.zone_id, self.network.zone_id)
+        return _core.assignment.WarmStart(self.native, link, zone)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution.restore, (self.network, self.classes, self.optimum, self.stored_paths())
