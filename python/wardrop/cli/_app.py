@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from wardrop._version import __version__
-from wardrop.cli import _check, _commute
+from wardrop.cli import _assign, _check, _commute
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("assign")(_assign.run)
 app.command("check")(_check.run)
 app.command("commute")(_commute.run)
 

@@ -1,0 +1,101 @@
+"""`wardrop assign`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wardrop._errors import InputError
+from wardrop._synthetic import synthetic_city
+from wardrop.assignment import Assignment
+from wardrop.cli._groups import with_groups
+from wardrop.cli._options import Json, Out, Plot
+from wardrop.cli._reading import Reading, demand_beside
+from wardrop.cli._report import Report, deliver
+from wardrop.cli._solving import Solving
+from wardrop.io._csv import write_csv
+from wardrop.plot._assignment import overview
+
+_EXAMPLE_TITLE = "Road assignment of a synthetic city"
+_BUSIEST = 5
+
+
+@with_groups
+def run(
+    context: typer.Context,
+    solving: Solving,
+    reading: Reading,
+    network: Annotated[
+        Path | None,
+        typer.Argument(
+            help="A TNTP file, a GMNS folder or a table of links.", show_default="a synthetic city"
+        ),
+    ] = None,
+    demand: Annotated[
+        Path | None,
+        typer.Argument(help="A TNTP or OMX file, or a table.", show_default="a folder's demand.csv"),
+    ] = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Find the road flows at which no driver gains by changing route."""
+    if network is None:
+        report = _report(_EXAMPLE_TITLE, solving.assign(*synthetic_city()))
+    else:
+        demand = demand or demand_beside(network)
+        if demand is None:
+            raise InputError(f"{network} needs a demand: name its file after the network's")
+        roads, _ = reading.network(network)
+        report = _report(
+            f"Road assignment of {network.name}", solving.assign(roads, reading.demand(demand, roads))
+        )
+    deliver(context, report, json=json, out=out, plot=plot)
+
+
+def demo_report() -> Report:
+    return _report(_EXAMPLE_TITLE, Solving(gap=1e-10).assign(*synthetic_city()))
+
+
+def write_example(folder: Path) -> str:
+    import pandas as pd
+
+    network, demand = synthetic_city()
+    write_csv(
+        network.to_frame()[["tail", "head", "free_flow_time", "capacity", "alpha", "power", "length"]],
+        folder / "links.csv",
+    )
+    write_csv(demand.to_frame(), folder / "trips.csv")
+    if (nodes := network.nodes) is not None:
+        write_csv(pd.DataFrame({"node_id": nodes.node_id, "x": nodes.x, "y": nodes.y}), folder / "nodes.csv")
+    zones = f"--zones 1-{len(network.zone_id)} --no-through zones"
+    return f"wardrop assign links.csv trips.csv --nodes nodes.csv {zones}"
+
+
+def _report(title: str, result: Assignment) -> Report:
+    table = result.to_frame()
+    return Report(
+        title=title,
+        summary={
+            "converged": result.converged,
+            "gap": result.gap,
+            "objective": result.objective,
+            "total_cost": result.total_cost,
+            "iterations": result.iterations,
+            "seconds": round(float(result.history.seconds[-1]), 4),
+            "trips": sum(own.user_class.demand.total for own in result.classes.values()),
+            "intrazonal_trips": result.intrazonal_trips,
+            "unreachable_trips": result.unreachable_trips,
+        },
+        table=table,
+        table_name="links",
+        figure=lambda: overview(result),
+        converged=result.converged,
+        excerpt=table.nlargest(_BUSIEST, "volume_over_capacity"),
+        details={
+            "history": result.history.to_frame().to_dict("records"),
+            "unreachable": result.unreachable.to_frame().to_dict("records"),
+        },
+    )

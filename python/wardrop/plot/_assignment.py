@@ -1,0 +1,107 @@
+"""Plots of a road assignment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wardrop._arrays import Floats
+from wardrop._errors import InputError, require_type
+from wardrop._ids import find
+from wardrop.assignment import Assignment
+from wardrop.plot._figure import literal, new_figure
+from wardrop.plot._roads import draw_links, link_ends
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# A gap of zero has no place on a logarithmic axis.
+_SMALLEST_GAP = 1e-17
+_MOST_CROWDED = 1.5
+
+
+def convergence(results: Assignment | Mapping[str, Assignment]) -> Figure:
+    """The gap against time, for one result or for several by name."""
+    figure = new_figure()
+    _draw_convergence(figure.subplots(), results)
+    return figure
+
+
+def flow_map(result: Assignment) -> Figure:
+    """The links, as wide as their flow and coloured by volume over capacity. Needs the network's `nodes`."""
+    require_type("result", result, Assignment)
+    figure = new_figure(8, 7)
+    _draw_flows(figure.subplots(), result)
+    return figure
+
+
+def flow_difference_map(before: Assignment, after: Assignment) -> Figure:
+    """The change of each link's flow. Links are matched by id; where one is missing, its flow is zero."""
+    require_type("before", before, Assignment)
+    require_type("after", after, Assignment)
+    earlier = find(before.network.link_id, after.network.link_id)
+    removed = find(after.network.link_id, before.network.link_id) < 0
+    change = np.concatenate(
+        [after.flow - np.where(earlier >= 0, before.flow[earlier], 0), -before.flow[removed]]
+    )
+    ends = link_ends(after.network)
+    if removed.any():
+        ends = np.concatenate([ends, link_ends(before.network)[removed]])
+    largest = float(np.abs(change).max()) or 1.0
+    figure = new_figure(8, 7)
+    axes = figure.subplots()
+    draw_links(axes, ends, np.abs(change), change, "coolwarm", (-largest, largest), "change of flow")
+    axes.set_title("Flow after, less flow before")
+    return figure
+
+
+def overview(result: Assignment) -> Figure:
+    """The convergence, beside the map if the network has coordinates."""
+    if result.network.nodes is None:
+        return convergence(result)
+    figure = new_figure(12, 6)
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    _draw_flows(left, result)
+    _draw_convergence(right, result)
+    return figure
+
+
+def _draw_flows(axes: Axes, result: Assignment) -> None:
+    crowding: Floats = result._volume_over_capacity()
+    draw_links(
+        axes,
+        link_ends(result.network),
+        result.flow,
+        crowding,
+        "turbo",
+        (0, _MOST_CROWDED),
+        "volume over capacity",
+    )
+    axes.set_title(f"Link flows (widest: {result.flow.max():,.0f})")
+
+
+def _draw_convergence(axes: Axes, results: Assignment | Mapping[str, Assignment]) -> None:
+    named = {results.method: results} if isinstance(results, Assignment) else results
+    if not isinstance(named, Mapping) or not named:
+        raise InputError("results must be an Assignment, or a mapping from names to them")
+    lines, labels = [], []
+    for name, result in named.items():
+        require_type(f"the result '{name}'", result, Assignment)
+        history = result.history
+        marker = "o" if len(history.gap) <= 60 else ""
+        lines += axes.plot(
+            history.seconds, np.maximum(history.gap, _SMALLEST_GAP), marker=marker, markersize=3
+        )
+        labels.append(literal(name))
+        if history.mode_residual.any():
+            residual = np.maximum(history.mode_residual, _SMALLEST_GAP)
+            lines += axes.plot(history.seconds, residual, linestyle="--", color=lines[-1].get_color())
+            labels.append(f"{literal(name)}: mode residual")
+    durations = [result.history.seconds[-1] for result in named.values()]
+    axes.set_xscale("log" if max(durations) > 10 * min(durations) else "linear")
+    axes.set(yscale="log", xlabel="seconds", ylabel="relative gap", title="Convergence")
+    axes.grid(alpha=0.3)
+    axes.legend(lines, labels)
