@@ -25,6 +25,8 @@ from wardrop.io._demand_reader import read_demand
 from wardrop.io._findings import Finding
 from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
 from wardrop.io._network_reader import read_network
+from wardrop.io._saved import load_result, save_result
+from wardrop.io._writers import write_result
 
 __all__ = [
     "Assignment",
@@ -51,11 +53,14 @@ __all__ = [
     "__version__",
     "assign",
     "check",
+    "load_result",
     "read_corridors",
     "read_demand",
     "read_flows",
     "read_network",
     "read_nodes",
+    "save_result",
     "shortest_paths",
     "synthetic_city",
+    "write_result",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,11 +12,13 @@ from wardrop._errors import InputError
 from wardrop._synthetic import synthetic_city
 from wardrop.assignment import Assignment
 from wardrop.cli._groups import with_groups
-from wardrop.cli._options import Json, Out, Plot
+from wardrop.cli._keeping import Keeping, LinksOut
+from wardrop.cli._options import Json, Plot
 from wardrop.cli._reading import Reading, demand_beside
 from wardrop.cli._report import Report, deliver
 from wardrop.cli._solving import Solving
 from wardrop.io._csv import write_csv
+from wardrop.io._writers import link_writers
 from wardrop.plot._assignment import overview
 
 _EXAMPLE_TITLE = "Road assignment of a synthetic city"
@@ -27,6 +30,7 @@ def run(
     context: typer.Context,
     solving: Solving,
     reading: Reading,
+    keeping: Keeping,
     network: Annotated[
         Path | None,
         typer.Argument(
@@ -38,21 +42,25 @@ def run(
         typer.Argument(help="A TNTP or OMX file, or a table.", show_default="a folder's demand.csv"),
     ] = None,
     json: Json = False,
-    out: Out = None,
+    out: LinksOut = None,
     plot: Plot = None,
 ) -> None:
     """Find the road flows at which no driver gains by changing route."""
     if network is None:
-        report = _report(_EXAMPLE_TITLE, solving.assign(*synthetic_city()))
+        if reading != Reading():
+            raise InputError("the options for reading need a network to read: name its file")
+        title, crs, (roads, trips) = _EXAMPLE_TITLE, None, synthetic_city()
     else:
         demand = demand or demand_beside(network)
         if demand is None:
             raise InputError(f"{network} needs a demand: name its file after the network's")
-        roads, _ = reading.network(network)
-        report = _report(
-            f"Road assignment of {network.name}", solving.assign(roads, reading.demand(demand, roads))
-        )
-    deliver(context, report, json=json, out=out, plot=plot)
+        title, (roads, crs) = f"Road assignment of {network.name}", reading.network(network)
+        trips = reading.demand(demand, roads)
+    keeping.check(context, roads, out)
+    result = solving.assign(roads, trips, keeping.start())
+    keeping.write(result, solving.threads)
+    writers = link_writers(result, keeping.crs or crs, context.params)
+    deliver(context, replace(_report(title, result), writers=writers), json=json, out=out, plot=plot)
 
 
 def demo_report() -> Report:

@@ -15,7 +15,7 @@ from wardrop.plot._figure import check_can_save
 _OUT_SUFFIXES = (".csv", ".json", ".geojson", ".tntp")
 
 
-def _checked_out(path: Path | None) -> Path | None:
+def checked_out(path: Path | None) -> Path | None:
     if path is not None:
         check_writable(path)
         if path.suffix.lower() not in _OUT_SUFFIXES:
@@ -32,7 +32,7 @@ def _checked_plot(path: Path | None) -> Path | None:
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Out = Annotated[
     Path | None,
-    typer.Option("--out", callback=_checked_out, help="Write the whole result, as .csv or .json."),
+    typer.Option("--out", callback=checked_out, help="Write the whole result, as .csv or .json."),
 ]
 Plot = Annotated[
     Path | None, typer.Option("--plot", callback=_checked_plot, help="Draw a .png, .svg or .pdf file.")

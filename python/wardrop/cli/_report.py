@@ -70,7 +70,7 @@ def print_report(report: Report) -> None:
     from rich.text import Text
 
     console = Console(highlight=False, markup=False, emoji=False)
-    console.print(Text(report.title, style="bold"))
+    console.print(Text(printable(report.title), style="bold"))
     summary = Table.grid(padding=(0, 2))
     for name, value in report.summary.items():
         summary.add_row(f"  {name.replace('_', ' ')}", _text(value, digits=12))
@@ -110,11 +110,15 @@ def check_not_input(context: typer.Context, path: Path, *own_options: str) -> No
     """Refuse to write over a file that another parameter names, itself or by its GMNS folder."""
     for name, given in context.params.items():
         for value in given if isinstance(given, list | tuple) else [given]:
-            if name in own_options or not isinstance(value, str | Path) or not Path(value).exists():
+            if name in own_options or not isinstance(value, str | Path):
                 continue
-            files = _gmns.members(Path(value)) if Path(value).is_dir() else [Path(value)]
-            if path.exists() and any(map(path.samefile, files)):
+            named = Path(value)
+            if any(_same_file(path, file) for file in (_gmns.members(named) if named.is_dir() else [named])):
                 raise InputError(f"cannot write {path}: the command also uses it as {name}")
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    return one.samefile(other) if one.exists() and other.exists() else one.absolute() == other.absolute()
 
 
 def printable(text: str) -> str:

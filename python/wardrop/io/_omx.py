@@ -13,6 +13,7 @@ from wardrop._errors import InputError, listing, locating
 from wardrop._extras import import_extra
 from wardrop._ids import Ids
 from wardrop._version import __version__
+from wardrop.io._atomic import replacing
 from wardrop.io._drafts import DemandDraft
 from wardrop.io._hints import option, quoted
 from wardrop.io._matrices import from_row_blocks, matrix_zones
@@ -61,7 +62,9 @@ def read_omx(path: Path, matrix: str | None, lookup: str | None, zones: Any) -> 
 
 def write_omx(path: Path, zone_id: Ids, matrices: Mapping[str, Floats]) -> None:
     h5py = import_extra("h5py", "omx")
-    with h5py.File(path, "w") as file:
+    if len(zone_id) == 0:
+        raise InputError(f"cannot write {path}: there are no zones")
+    with replacing(path) as scratch, h5py.File(scratch, "w") as file:
         file.attrs["OMX_VERSION"] = np.bytes_("0.2")
         file.attrs["OMX_CREATED_WITH"] = np.bytes_(f"wardrop {__version__}")
         file.attrs["SHAPE"] = np.array([len(zone_id)] * 2, dtype=np.int32)

@@ -1,0 +1,61 @@
+"""What `wardrop assign` can write besides its links, and the earlier result that it can start from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wardrop._errors import InputError
+from wardrop._extras import import_extra
+from wardrop._network import Network
+from wardrop.assignment import Assignment
+from wardrop.cli._options import checked_out
+from wardrop.cli._report import check_not_input
+from wardrop.io._atomic import check_writable
+from wardrop.io._saved import load_result, save_result
+from wardrop.io._writers import check_suits, write_result
+
+LinksOut = Annotated[
+    Path | None,
+    typer.Option("--out", callback=checked_out, help="Write the links as .csv, .json, .geojson or .tntp."),
+]
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Further files")
+
+
+@dataclass(frozen=True)
+class Keeping:
+    skims: Annotated[Path | None, _option("--skims", "FILE", "Write skims as .omx or .csv.")] = None
+    save: Annotated[Path | None, _option("--save", "FILE", "Keep the result, as .npz.")] = None
+    warm_start: Annotated[Path | None, _option("--warm-start", "FILE", "Start from what --save kept.")] = None
+    crs: Annotated[str | None, _option("--crs", "NAME", "For GeoJSON, such as EPSG:26771.")] = None
+
+    def check(self, context: typer.Context, network: Network, out: Path | None) -> None:
+        """Refuse before the solve what could not be written after it."""
+        if out is not None:
+            check_not_input(context, out, "out")
+            check_suits(network, out)
+        if self.skims is not None:
+            if self.skims.suffix.lower() not in (".omx", ".csv"):
+                raise InputError(f"cannot write the skims {self.skims}: the name must end in .omx or .csv")
+            if self.skims.suffix.lower() == ".omx":
+                import_extra("h5py", "omx")
+            check_writable(self.skims)
+            check_not_input(context, self.skims, "skims")
+        if self.save is not None:
+            check_writable(self.save)
+            check_not_input(context, self.save, "save", "warm_start")
+
+    def start(self) -> Assignment | None:
+        return None if self.warm_start is None else load_result(self.warm_start)
+
+    def write(self, result: Assignment, threads: int | None) -> None:
+        if self.save is not None:
+            save_result(result, self.save)
+        if self.skims is not None:
+            write_result(result.skims(threads=threads), self.skims)
