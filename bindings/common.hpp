@@ -26,4 +26,6 @@ void bind_assignment(py::module_ module);
 
 void bind_commute(py::module_ module);
 
+void bind_park_and_ride(py::module_ module);
+
 }  // namespace wardrop::bindings

@@ -11,4 +11,6 @@ PYBIND11_MODULE(_core, module) {
     bind_assignment(module.def_submodule("assignment"));
 
     bind_commute(module.def_submodule("commute"));
+
+    bind_park_and_ride(module.def_submodule("park_and_ride"));
 }

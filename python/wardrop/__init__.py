@@ -25,6 +25,7 @@ from wardrop.io._demand_reader import read_demand
 from wardrop.io._findings import Finding
 from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
 from wardrop.io._network_reader import read_network
+from wardrop.io._park_and_ride import read_park_and_ride
 from wardrop.io._saved import load_result, save_result
 from wardrop.io._writers import write_result
 
@@ -59,6 +60,7 @@ __all__ = [
     "read_flows",
     "read_network",
     "read_nodes",
+    "read_park_and_ride",
     "save_result",
     "shortest_paths",
     "synthetic_city",

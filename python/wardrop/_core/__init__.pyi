@@ -3,3 +3,4 @@ from . import commute as commute
 from . import io as io
 from . import network as network
 from . import numerics as numerics
+from . import park_and_ride as park_and_ride

@@ -3,5 +3,24 @@
 from wardrop.plot._assignment import convergence, flow_difference_map, flow_map
 from wardrop.plot._commute import commute_contours, commute_profiles
 from wardrop.plot._figure import save
+from wardrop.plot._park_and_ride import (
+    park_and_ride_plan,
+    park_and_ride_simulation,
+    park_and_ride_subsets,
+    park_and_ride_sweep,
+    park_and_ride_utilities,
+)
 
-__all__ = ["commute_contours", "commute_profiles", "convergence", "flow_difference_map", "flow_map", "save"]
+__all__ = [
+    "commute_contours",
+    "commute_profiles",
+    "convergence",
+    "flow_difference_map",
+    "flow_map",
+    "park_and_ride_plan",
+    "park_and_ride_simulation",
+    "park_and_ride_subsets",
+    "park_and_ride_sweep",
+    "park_and_ride_utilities",
+    "save",
+]

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <queue>
+#include <unordered_map>
+#include <vector>
+
+#include "problem.hpp"
+#include "relaxation.hpp"
+
+namespace wardrop::park_and_ride {
+
+/// One thread's scratch space. Nothing in it affects a result.
+class Workspace {
+public:
+    explicit Workspace(const Problem& problem) : relaxation(problem), problem_(problem) {}
+
+    /// Remembers slices, which do not depend on a node's ranges, up to a fixed amount of memory.
+    std::shared_ptr<const Slice> slice(double log_outside);
+
+    Relaxation relaxation;
+    std::vector<Range> ranges;
+
+private:
+    const Problem& problem_;
+    std::unordered_map<double, std::shared_ptr<const Slice>> slices_;
+};
+
+/// Best-first branch and bound for the best plan with a given number of open lots. A node is an interval of s
+/// and a range of positions for each lot. It goes a node at a time, so that many searches can take turns.
+class Search {
+public:
+    Search(const Problem& problem, Index open_count, const SearchOptions& options);
+
+    /// Keeps the solution if it is the best so far.
+    void offer(std::optional<Solution> solution);
+    /// Examines the most promising node. The search must be running.
+    void advance(Workspace& workspace);
+
+    /// Whether every node is dealt with.
+    [[nodiscard]] bool finished() const { return open_.empty() || !is_promising(open_.top().bound); }
+    [[nodiscard]] bool running() const { return !finished() && nodes_ < max_nodes_; }
+    [[nodiscard]] std::int64_t nodes() const { return nodes_; }
+    [[nodiscard]] const std::optional<Solution>& best() const { return best_; }
+    /// How far a plan of this welfare may be from the optimum.
+    [[nodiscard]] double gap(double welfare) const;
+    /// The solution as a plan, with the search's evidence.
+    [[nodiscard]] Plan certify(const Solution& solution) const;
+
+private:
+    /// Limits a lot's position from one side, on top of the cuts before it.
+    struct Cut {
+        std::int64_t previous;
+        std::int32_t lot;
+        bool from_above;
+        double position;
+    };
+    struct Node {
+        double bound;
+        double first;
+        double last;
+        std::int64_t cut;
+
+        bool operator<(const Node& other) const { return bound < other.bound; }
+    };
+
+    [[nodiscard]] double bound() const;
+    [[nodiscard]] bool is_promising(double bound) const;
+    void apply_cuts(Node& node, std::vector<Range>& ranges) const;
+    Index try_point(const Slice& slice, const Relaxed& relaxed);
+    bool split_interval(const Node& node, double wanted, const Relaxed& relaxed);
+    bool split_lot(const Node& node, Index lot, const Range& range, bool open_or_closed);
+
+    const Problem& problem_;
+    Index open_count_;
+    double target_gap_;
+    std::int64_t max_nodes_;
+    std::int64_t nodes_ = 0;
+    std::priority_queue<Node> open_;
+    std::vector<Cut> cuts_;
+    std::optional<Solution> best_;
+    /// The largest bound of any node that was dropped.
+    double dropped_bound_ = -infinity;
+};
+
+/// Advances the searches in turns, on threads, until none is running or the monitor stops them.
+/// Each examines at least its first node, so that it has a bound.
+void run(const Problem& problem, std::vector<Search>& searches, Monitor& monitor);
+
+}  // namespace wardrop::park_and_ride

@@ -1,0 +1,79 @@
+#include "wardrop/park_and_ride/sizing.hpp"
+
+#include <string>
+
+#include "enumeration.hpp"
+#include "search.hpp"
+
+namespace wardrop::park_and_ride {
+namespace {
+
+void check(const SearchOptions& options) {
+    require("gap", options.gap, {1e-12, 1, "between 1e-12 and 1"});
+    require("max_nodes", static_cast<double>(options.max_nodes), {1, infinity, "at least 1"});
+}
+
+void require_feasible(const Problem& problem) {
+    // More capacity anywhere lowers every lot's utilization, so no plan overflows less than this one.
+    if (!problem.overflows(problem.all_high())) return;
+    Index lot = 0;
+    while (problem.edge(lot) >= problem.all_high().log_outside) ++lot;
+    throw InfeasibleError("even with every lot at its upper bound, the lot at index " + std::to_string(lot) +
+                          " overflows; raise the upper bounds");
+}
+
+}  // namespace
+
+void check_bounds(const Lots& lots, VectorView lower, VectorView upper) {
+    require_size("lot", "lower", lower.size(), lots.count());
+    require_size("lot", "upper", upper.size(), lots.count());
+    require_each("lot", "lower", lower, rule::non_negative);
+    require_each("lot", "upper", upper, rule::positive_or_infinite);
+    for (Index lot = 0; lot < lots.count(); ++lot) {
+        if (lower[lot] <= upper[lot]) continue;
+        throw InputError("lot", lot,
+                         "lower is " + to_text(lower[lot]) + "; it must be at most upper, which is " +
+                             to_text(upper[lot]));
+    }
+}
+
+Plan size(const Lots& lots, VectorView lower, VectorView upper, const SizingOptions& options) {
+    check(options.search);
+    require("steps", static_cast<double>(options.steps), {1, infinity, "at least 1"});
+    Monitor monitor(options.search.control);
+    const Problem problem(lots, lower, upper, monitor);
+    require_feasible(problem);
+
+    std::optional<Solution> enumerated;
+    if (options.method == SizingMethod::enumeration) enumerated = enumerate(problem, options.steps, monitor);
+    std::vector<Search> searches{Search(problem, lots.count(), options.search)};
+    Search& search = searches.front();
+    search.offer(enumerated);
+    run(problem, searches, monitor);
+    return search.certify(enumerated ? *enumerated : search.best().value_or(problem.all_high()));
+}
+
+std::vector<Subset> best_subsets(const Lots& lots, VectorView lower, VectorView upper, IndexView counts,
+                                 const SearchOptions& options) {
+    check(options);
+    Monitor monitor(options.control);
+    const Problem problem(lots, lower, upper, monitor);
+    std::vector<Search> searches;
+    for (const Index count : counts) {
+        if (count < 1 || count > lots.count()) {
+            throw InputError("cannot open " + std::to_string(count) + " lots; each count must be from 1 to " +
+                             std::to_string(lots.count()));
+        }
+        searches.emplace_back(problem, count, options);
+    }
+    run(problem, searches, monitor);
+
+    std::vector<Subset> subsets;
+    for (const Search& search : searches) {
+        const std::optional<Solution>& best = search.best();
+        subsets.push_back({best ? std::optional(search.certify(*best)) : std::nullopt, search.finished()});
+    }
+    return subsets;
+}
+
+}  // namespace wardrop::park_and_ride

@@ -1,0 +1,270 @@
+"""`wardrop park-and-ride`: its commands and their own options."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import numpy as np
+import typer
+from typer.core import TyperGroup
+
+from wardrop import park_and_ride
+from wardrop._arrays import Floats, as_integer
+from wardrop._errors import InputError
+from wardrop.cli import _park_and_ride_reports as reports
+from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
+from wardrop.cli._park_and_ride_input import Source, number, reads_lots
+from wardrop.cli._progress import progress_line
+from wardrop.cli._report import Report, deliver
+from wardrop.io._atomic import replacing
+from wardrop.park_and_ride._sizing import MAX_NODES, countdown
+
+
+class _SizeByDefault(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        named = args and (args[0] in self.commands or args[0] == "--help")
+        return super().parse_args(ctx, args if named else ["size", *args])
+
+
+app = typer.Typer(
+    cls=_SizeByDefault,
+    help="Size park-and-ride lots, and see where commuters park. The default command is size.",
+)
+
+Gap = Annotated[float, typer.Option(help="Stop once welfare is proven this close to the optimum.")]
+MaxNodes = Annotated[int, typer.Option(help="Return the best plan so far after this many nodes.")]
+
+
+@app.command("size")
+@reads_lots
+def _size(
+    context: typer.Context,
+    source: Source,
+    gap: Gap = 1e-8,
+    method: Annotated[
+        str, typer.Option(help="branch-and-bound, or the paper's enumeration.")
+    ] = "branch-and-bound",
+    steps: Annotated[int, typer.Option(help="Steps of the enumeration's grid.")] = 1000,
+    max_nodes: MaxNodes = MAX_NODES,
+    threads: Threads = None,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """The capacities that give the most welfare, with proof."""
+    region = source.read()
+    with progress_line() as progress:
+        plan = park_and_ride.size(
+            region.lots,
+            *source.bounds(region),
+            gap=gap,
+            method=cast(Any, method),
+            steps=steps,
+            max_nodes=max_nodes,
+            threads=threads,
+            time_limit=time_limit,
+            progress=progress,
+        )
+    deliver(context, reports.of_plan(source, region, plan), json=json, out=out, plot=plot)
+
+
+@app.command("equilibrium")
+@reads_lots
+def _equilibrium(
+    context: typer.Context,
+    source: Source,
+    method: Annotated[str, typer.Option(help="newton, or the paper's bisection.")] = "newton",
+    threads: Threads = None,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Where commuters park, given each lot's spaces."""
+    region = source.read()
+    if region.spaces is None:
+        raise InputError(f"{source.name} has no column spaces; add one, or name it with --column spaces=NAME")
+    with progress_line() as progress:
+        result = park_and_ride.equilibrium(
+            region.lots,
+            region.spaces,
+            method=cast(Any, method),
+            threads=threads,
+            time_limit=time_limit,
+            progress=progress,
+        )
+    deliver(context, reports.of_equilibrium(source, region, result), json=json, out=out, plot=plot)
+
+
+@app.command("calibrate")
+@reads_lots
+def _calibrate(
+    context: typer.Context, source: Source, json: Json = False, out: Out = None, plot: Plot = None
+) -> None:
+    """The utilities that reproduce counts of parked cars. The built-in counts are synthetic."""
+    source = source.in_vehicles()
+    deliver(
+        context, reports.of_calibration(source, source.read(recalibrate=True)), json=json, out=out, plot=plot
+    )
+
+
+@app.command("subsets")
+@reads_lots
+def _subsets(
+    context: typer.Context,
+    source: Source,
+    count: Annotated[
+        list[int] | None, typer.Option(help="Lots to open. Repeatable.", show_default="every number")
+    ] = None,
+    gap: Gap = 1e-6,
+    max_nodes: MaxNodes = 100_000,
+    threads: Threads = None,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Which lots to open, for each number of them."""
+    region = source.read()
+    with progress_line() as progress:
+        subsets = park_and_ride.best_subsets(
+            region.lots,
+            *source.bounds(region),
+            counts=count or None,
+            gap=gap,
+            max_nodes=max_nodes,
+            threads=threads,
+            time_limit=time_limit,
+            progress=progress,
+        )
+    deliver(context, reports.of_subsets(source, region, subsets), json=json, out=out, plot=plot)
+
+
+@app.command("sweep")
+@reads_lots
+def _sweep(
+    context: typer.Context,
+    source: Source,
+    parameter: Annotated[
+        str,
+        typer.Option(
+            help="congestion, exponent, information, interaction, commuters, utility_shift, lower_scale, "
+            "upper_scale, or a column that has a weight."
+        ),
+    ] = "information",
+    values: Annotated[str, typer.Option(help="FIRST:LAST:COUNT, or numbers between commas.")] = "0:5:51",
+    gap: Gap = 1e-8,
+    max_nodes: MaxNodes = MAX_NODES,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """How the best plan changes with one parameter."""
+    region = source.read()
+    with progress_line() as progress:
+        sweep = park_and_ride.sweep(
+            region.lots,
+            *source.bounds(region),
+            parameter,
+            _values(values),
+            attributes=region.attributes,
+            gap=gap,
+            max_nodes=max_nodes,
+            time_limit=time_limit,
+            progress=progress,
+        )
+    deliver(context, reports.of_sweep(source, region, sweep), json=json, out=out, plot=plot)
+
+
+@app.command("simulate")
+@reads_lots
+def _simulate(
+    context: typer.Context,
+    source: Source,
+    time_weight: Annotated[
+        float | None,
+        typer.Option(help="Utility lost per minute of access time.", show_default="from --weight"),
+    ] = None,
+    time_scale: Annotated[
+        float | None,
+        typer.Option(
+            help="Seconds per minute of access time.", show_default="60; for Bellevue the paper's, 1 / 4.26"
+        ),
+    ] = None,
+    duration: Annotated[float, typer.Option(help="Seconds over which commuters leave home.")] = 7200,
+    behaviour: Annotated[
+        list[int] | None, typer.Option(help="From 1 to 9. Repeatable.", show_default="all")
+    ] = None,
+    replications: Annotated[int, typer.Option(help="Mornings to simulate.")] = 200,
+    seed: Seed = 0,
+    threads: Threads = None,
+    time_limit: TimeLimit = None,
+    json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """How the best plan and two simpler ones fare when commuters choose on live information."""
+    source, time_left = source.in_vehicles(), countdown(time_limit)
+    region = source.read()
+    if region.lots.commuters is None:
+        raise InputError("a simulation counts vehicles; give the number of commuters with --commuters")
+    if region.access_time is None:
+        raise InputError(
+            f"{source.name} has no column access_time; add one in minutes, or give --travel-times"
+        )
+    if time_weight is None:
+        if region.attributes is None or "access_time" not in region.attributes.weights:
+            raise InputError("give the utility lost per minute of access time, as in --time-weight 0.1")
+        time_weight = -region.attributes.weights["access_time"] / region.attributes.unit("access_time")
+    if time_scale is None:
+        # The paper's table is reproduced when a trip to its first lot takes a second.
+        time_scale = 1 / region.access_time[0] if source.table is None else 60
+    with progress_line() as progress:
+        simulation = park_and_ride.simulate(
+            region.lots,
+            park_and_ride.rival_plans(region.lots, *source.bounds(region), time_limit=time_left()),
+            region.access_time,
+            time_weight=time_weight,
+            time_scale=time_scale,
+            duration=duration,
+            behaviours=behaviour or tuple(park_and_ride.BEHAVIOURS),
+            replications=replications,
+            seed=seed,
+            threads=threads,
+            time_limit=time_left(),
+            progress=progress,
+        )
+    deliver(
+        context, reports.of_simulation(source, region, simulation, time_scale), json=json, out=out, plot=plot
+    )
+
+
+def _values(text: str) -> Floats:
+    if ":" not in text:
+        return np.array([number("--values", part) for part in text.split(",")])
+    parts = [number("--values", part) for part in text.split(":")]
+    if len(parts) != 3 or not np.isfinite(parts[1] - parts[0]):
+        raise InputError(f"--values is {text!r}; it must be FIRST:LAST:COUNT, as in 0:5:51")
+    return np.linspace(parts[0], parts[1], as_integer("the count of --values", parts[2], 1, 100_000))
+
+
+def demo_report() -> Report:
+    """Bellevue's seven lots, sized."""
+    source = Source()
+    region = source.read()
+    return reports.of_plan(source, region, park_and_ride.size(region.lots, *source.bounds(region)))
+
+
+def write_example(folder: Path) -> str:
+    """Write Bellevue's table, in vehicles, and return the command that sizes it."""
+    region = Source().in_vehicles().read()
+    assert region.attributes is not None
+    table = region.to_frame().round({"lower": 6, "upper": 6}).assign(**region.attributes.values)
+    path = folder / "lots.csv"
+    with replacing(path) as scratch:
+        table.to_csv(scratch)
+    return f"wardrop park-and-ride size {shlex.quote(str(path))} --commuters {region.lots.commuters:g}"

@@ -1,0 +1,52 @@
+"""Seeded synthetic lots with their bounds, in shares."""
+
+import numpy as np
+
+from wardrop import park_and_ride
+
+
+def pinch(lots, lower, upper, room):
+    """Bounds under which the busiest lot is nearly full at best: `room` above the least that it needs."""
+    lower, upper = lower.copy(), upper.copy()
+    lot = park_and_ride.equilibrium(lots, upper).flow.argmax()
+    for _ in range(30):
+        upper[lot] = park_and_ride.equilibrium(lots, upper).flow[lot]
+    upper[lot] *= 1 + room
+    lower[lot] = min(lower[lot], upper[lot] / 2)
+    return lots, lower, upper
+
+
+def small(seed, most=5):
+    """Every other case is pinched. Some have zero or equal bounds, twins, interaction, or no plan."""
+    random = np.random.default_rng(seed)
+    count = random.integers(2, most + 1)
+    utility = random.uniform(-3, 3, count) + random.choice([-2, -1, 0, 3])
+    lots = park_and_ride.Lots(
+        utility,
+        congestion=random.choice([0, random.uniform(0, 6)], p=[0.1, 0.9]),
+        exponent=random.choice([0.5, 1, random.uniform(0.1, 4)]),
+        information=random.uniform(0.2, 6),
+        interaction=random.choice([0, random.uniform(0, 0.99)], p=[0.6, 0.4]),
+    )
+    upper = park_and_ride.equilibrium(lots, np.inf).flow * random.uniform(0.6, 5, count)
+    lower = upper * random.choice([0, 0.1, 0.3, 0.6, 1], count, p=[0.2, 0.3, 0.2, 0.2, 0.1])
+    if seed % 5 == 0:
+        utility[1], lower[1], upper[1] = utility[0], lower[0], upper[0]
+        lots = lots.replace(utility=utility)
+    return pinch(lots, lower, upper, 10 ** random.uniform(-2.5, -1)) if seed % 2 else (lots, lower, upper)
+
+
+def region(count, seed=0):
+    """Lots with Bellevue's sensitivities, which together may hold two to eight times all commuters."""
+    random = np.random.default_rng(seed)
+    upper = random.uniform(2, 8, count) / count
+    return park_and_ride.Lots(random.uniform(-1, 3, count)), upper * random.uniform(0.05, 0.5, count), upper
+
+
+def pinched_region(count, seed=0, spread=1.0):
+    """One large lot that is nearly full, and many small ones: a knapsack, and hardest when they are alike."""
+    random = np.random.default_rng(seed)
+    utility = random.normal(0, spread, count) - np.log(count) - random.uniform(0, 2)
+    upper = 4 * np.exp(utility + random.normal(0, spread / 4, count))
+    utility[0], upper[0] = 1.5, 1
+    return pinch(park_and_ride.Lots(utility), upper / 10, upper, random.uniform(0.005, 0.05))
