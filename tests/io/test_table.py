@@ -137,6 +137,11 @@ def test_ids_that_look_alike_are_pointed_out(file):
 
 def test_a_lot_may_be_named_total(file):
     assert lots(file(CLEAN + "Total,80,0.1\n"))[0][-1] == "Total"
+    assert lots(file("spaces,lot,share\n1,A,0\n2,B,0\n3,Total,0\n"))[0][-1] == "Total"
+
+
+def test_a_list_in_an_unread_column_is_no_decimal_comma(file):
+    assert lots(file('lot,spaces,share,lines\nA,1.250,1,"4,5"\n'))[1] == [1.25]
 
 
 def test_a_misspelt_optional_column_is_pointed_out(file):
@@ -235,6 +240,12 @@ def test_a_stray_cell_in_a_sheets_far_corner_is_refused(tmp_path):
     book.save(tmp_path / "far.xlsx")
     with pytest.raises(wd.InputError, match="more than the limit"):
         lots(tmp_path / "far.xlsx")
+
+
+@pytest.mark.parametrize("name", ["absent.csv", "x" * 5000, "a\0b", "."], ids=range(4))
+def test_a_path_that_holds_no_file(tmp_path, name):
+    with pytest.raises(wd.InputError, match="cannot (read|use)"):
+        lots(f"{tmp_path}/{name}")
 
 
 def test_one_mapping_is_shared_among_tables():

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wardrop._demand import Demand
-from wardrop._errors import DataWarning, InputError
+from wardrop._errors import DataWarning, InputError, require_type
 from wardrop._frozen import Result
 from wardrop._network import Network
 from wardrop.io import _faults
@@ -71,6 +71,9 @@ def check(
         network: A Network, or a source for `read_network`, which takes `network_options`.
         demand: A Demand, or a source for `read_demand`, which takes `demand_options`.
     """
+    for name, options in (("network_options", network_options), ("demand_options", demand_options)):
+        if options is not None:
+            require_type(name, options, Mapping)
     inspection = _Inspection()
     network_reading = NetworkOptions(**(network_options or {}), watch=inspection.watch)
     demand_reading = DemandOptions(**(demand_options or {}), watch=inspection.watch)

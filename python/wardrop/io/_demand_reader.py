@@ -23,7 +23,7 @@ from wardrop.io._header import Columns, Header, found
 from wardrop.io._hints import column_option, option
 from wardrop.io._omx import is_omx, read_omx
 from wardrop.io._source import is_frame
-from wardrop.io._table import headed_table
+from wardrop.io._table import Watch, headed_table, unwatched
 from wardrop.io._text import as_path
 from wardrop.io._tntp import open_table
 
@@ -88,8 +88,7 @@ class DemandOptions:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | int | None = None
-    #: Given each table before it is read. A check uses it to collect bad cells.
-    watch: _matrices.Watch = lambda table: table
+    watch: Watch = unwatched
 
     def __post_init__(self) -> None:
         as_choice("unknown_zones", self.unknown_zones, ("error", "skip"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,8 @@ from wardrop.io import _limits
 from wardrop.io._drafts import DemandDraft, Place
 from wardrop.io._grid import Grid, SheetGrid
 from wardrop.io._numbers import Numbers
-from wardrop.io._table import Table, is_total
-
-Watch = Callable[[Table], Table]
+from wardrop.io._table import Table, Watch
+from wardrop.io._totals import is_total
 
 
 def matrix_zones(name: object, shape: tuple[int, ...], zones: Any) -> Ids:

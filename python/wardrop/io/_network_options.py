@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from wardrop._arrays import as_choice, as_number
 from wardrop._errors import InputError
 from wardrop.io._fields import LINK_FIELDS, NODE_FIELDS, TURN_FIELDS
 from wardrop.io._header import Columns, share_columns
-from wardrop.io._table import Table, TableOptions
+from wardrop.io._table import TableOptions, Watch, unwatched
 from wardrop.io._units import LENGTH, SPEED, TIME
 
 _DEFAULTABLE = ("speed", "capacity", "lanes", "alpha", "power")
@@ -36,8 +36,7 @@ class NetworkOptions:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | int | None = None
-    #: Given each table before it is read. A check uses it to collect bad cells.
-    watch: Callable[[Table], Table] = lambda table: table
+    watch: Watch = unwatched
 
     def __post_init__(self) -> None:
         as_choice("invalid_links", self.invalid_links, ("error", "close", "free"))

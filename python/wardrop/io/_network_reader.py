@@ -136,7 +136,7 @@ def _open(source: Any, options: NetworkOptions) -> _Source:
             folder = source.parent
     found = open_table(source, LINK_FIELDS, options.link_columns, options.encoding, options.sheet)
     if isinstance(found, Tntp):
-        links = found.links(options.link_columns, options.decimal or ".")
+        links = found.links(options.link_columns, "." if options.decimal is None else options.decimal)
         return _Source(links, Dialect(times_as_given=True), tntp=found)
     links = headed_table(found, LINK_FIELDS, options.link_columns, options.decimal)
     return (

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from wardrop._errors import InputError
 from wardrop.io import _limits
-from wardrop.io._hints import option
+from wardrop.io._hints import option, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -33,7 +33,14 @@ _BLANKS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": N
 def as_path(source: Any, expected: str = "a path") -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"the source is a {type(source).__name__}; it must be {expected}")
-    return Path(os.fsdecode(source))
+    path = Path(os.fsdecode(source))
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot use the path {quoted(path)}: {getattr(error, 'strerror', error)}") from None
+    return path
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,10 +48,8 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             _limits.check_size(path, "bytes", os.fstat(file.fileno()).st_size, _limits.FILE_BYTES)
             return file.read()
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
 
 
 def as_text(path: Path, content: bytes, encoding: str | None) -> bytes:
@@ -57,7 +62,7 @@ def as_text(path: Path, content: bytes, encoding: str | None) -> bytes:
         raise InputError(f"{path} is a compressed archive; unpack it first")
     if content.startswith(codecs.BOM_UTF8):
         content = content.removeprefix(codecs.BOM_UTF8)
-    elif encoding := _marked_encoding(content) or encoding:
+    elif (encoding := _marked_encoding(content) or encoding) is not None:
         content = _transcode(path, content, encoding)
     if _CONTROL_BYTES.search(content, 0, _SAMPLE):
         raise InputError(f"{path} is not a text file")
