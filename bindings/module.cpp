@@ -13,4 +13,5 @@ PYBIND11_MODULE(_core, module) {
     bind_commute(module.def_submodule("commute"));
 
     bind_park_and_ride(module.def_submodule("park_and_ride"));
+    bind_reservation(module.def_submodule("reservation"));
 }

@@ -26,6 +26,7 @@ from wardrop.io._findings import Finding
 from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
 from wardrop.io._network_reader import read_network
 from wardrop.io._park_and_ride import read_park_and_ride
+from wardrop.io._reservation import read_meters, read_occupancy
 from wardrop.io._saved import load_result, save_result
 from wardrop.io._writers import write_result
 
@@ -58,8 +59,10 @@ __all__ = [
     "read_corridors",
     "read_demand",
     "read_flows",
+    "read_meters",
     "read_network",
     "read_nodes",
+    "read_occupancy",
     "read_park_and_ride",
     "save_result",
     "shortest_paths",

@@ -62,7 +62,7 @@ def test_files_are_written(command, tmp_path, view):
         ("", "", "--spaces 2000 --early-penalty 12", "late_penalty > value_of_time > early_penalty"),
         ("South;2500", "South;-1", "--spaces 2000", "line 3: origin South: commuters is -1"),
         ("South;2500", "South;100", "--spaces 2000", "line 3: origin South: reservations is 500"),
-        ("(min)", "(days)", "--spaces 2000", "free_flow_time is in 'days'"),
+        ("(min)", "(days)", "--spaces 2000", "the unit of free_flow_time is 'days'"),
     ],
 )
 def test_bad_input(command, table, old, new, options, message):

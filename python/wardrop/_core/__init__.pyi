@@ -4,3 +4,4 @@ from . import io as io
 from . import network as network
 from . import numerics as numerics
 from . import park_and_ride as park_and_ride
+from . import reservation as reservation

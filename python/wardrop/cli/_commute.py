@@ -14,8 +14,8 @@ from wardrop.cli._options import Json, Out, Plot, Threads, TimeLimit
 from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
-from wardrop.io._atomic import replacing
 from wardrop.io._commute import CORRIDOR_FIELDS, corridors_from
+from wardrop.io._csv import write_csv
 from wardrop.io._table import Table, read_table
 from wardrop.plot._commute import commute_contours, commute_profiles
 
@@ -145,6 +145,5 @@ def _report(
 def write_example(folder: Path) -> str:
     table = commute.five_origins().to_frame().drop(columns="potential_drivers")
     table["free_flow_time"] = (60 * table["free_flow_time"]).round(9)
-    with replacing(folder / "origins.csv") as scratch:
-        table.rename(columns={"free_flow_time": "free_flow_time (min)"}).to_csv(scratch)
+    write_csv(table.rename(columns={"free_flow_time": "free_flow_time (min)"}), folder / "origins.csv")
     return f"wardrop commute origins.csv --spaces {_EXAMPLE_SPACES}"

@@ -6,13 +6,14 @@ from typing import Unpack
 
 from wardrop._errors import DataWarning, warn
 from wardrop.commute import Corridors
-from wardrop.io._quantities import HOURS, PER_HOUR, quantity
+from wardrop.io._quantities import FLOW, quantity
 from wardrop.io._table import Table, TableOptions, TableSource, read_table
+from wardrop.io._units import TIME
 
 CORRIDOR_FIELDS = {
     "origin": ("origin_id", "name", "corridor", "id", "zone"),
     "commuters": ("demand", "travellers", "travelers"),
-    "free_flow_time": (),
+    "free_flow_time": TIME.headings("free_flow_time"),
     "bottleneck_capacity": ("capacity",),
     "transit_base_cost": (),
     "transit_crowding_cost": (),
@@ -34,8 +35,8 @@ def corridors_from(table: Table) -> Corridors:
     with table.locating("origin"):
         corridors = Corridors(
             table.numbers("commuters"),
-            quantity(table, "free_flow_time", HOURS),
-            quantity(table, "bottleneck_capacity", PER_HOUR),
+            quantity(table, "free_flow_time", TIME, "h"),
+            quantity(table, "bottleneck_capacity", FLOW, "veh/h"),
             table.numbers("transit_base_cost"),
             table.numbers("transit_crowding_cost"),
             transit_power=table.numbers("transit_power", 1),

@@ -10,6 +10,7 @@ from wardrop.plot._park_and_ride import (
     park_and_ride_sweep,
     park_and_ride_utilities,
 )
+from wardrop.plot._reservation import reservation_fit, reservation_maps, reservation_periods
 
 __all__ = [
     "commute_contours",
@@ -22,5 +23,8 @@ __all__ = [
     "park_and_ride_subsets",
     "park_and_ride_sweep",
     "park_and_ride_utilities",
+    "reservation_fit",
+    "reservation_maps",
+    "reservation_periods",
     "save",
 ]

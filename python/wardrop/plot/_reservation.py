@@ -1,0 +1,114 @@
+"""Plots of flexible parking reservations."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wardrop import reservation
+from wardrop._arrays import Floats
+from wardrop._errors import InputError, listing
+from wardrop._ids import as_ids, find
+from wardrop.plot._figure import literal, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _panels(design: reservation.Design) -> dict[str, Floats]:
+    return {
+        "base price": design.base_price,
+        "fee after discounts": design.fee,
+        "occupancy (%)": 100 * design.occupancy,
+        "region flexibility (m)": design.region_flexibility,
+        "time flexibility (min)": 60 * design.time_flexibility,
+        "simulated failures (%)": 100 * design.simulation.lot_failure_rate,
+    }
+
+
+def _periods(design: reservation.Design) -> np.typing.NDArray[np.generic]:
+    if design.occupancy.ndim == 1:
+        raise InputError("this design has no periods")
+    return np.arange(1, len(design.occupancy) + 1) if design.period is None else design.period
+
+
+def reservation_maps(design: reservation.Design, period: Hashable | None = None) -> Figure:
+    """Maps of prices, occupancy, flexibility and failures, in one period or on average over all."""
+    panels = _panels(design)
+    if period is not None:
+        (row,) = find(_periods(design), as_ids("period", "period", [period]))
+        if row < 0:
+            raise InputError(
+                f"there is no period {period}; the periods are {listing(_periods(design).tolist())}"
+            )
+        panels = {title: values[row] for title, values in panels.items()}
+    return maps(design.lots, panels)
+
+
+def maps(lots: reservation.Lots, panels: Mapping[str, Floats]) -> Figure:
+    columns = min(len(panels), 3)
+    rows = -(-len(panels) // columns)
+    figure = new_figure(max(4.4 * columns, 7), max(3.7 * rows, 5.6))
+    extent = np.ptp(lots.position, axis=0).max()
+    unit, metres = ("km", 1000) if extent > 3000 else ("m", 1)
+    east, north = lots.position.T / metres
+    # Where dots overlap, chance decides which is on top.
+    order = np.random.default_rng(0).permutation(len(lots))
+    size = np.clip(12_000 / len(lots), 1, 120)
+    for number, (title, by_period) in enumerate(panels.items(), start=1):
+        values = np.atleast_2d(by_period).mean(axis=0)
+        # A few extreme lots should not wash out the rest.
+        low, high = np.percentile(values, [1, 99] if len(values) > 200 else [0, 100])
+        if high - low <= 1e-9 * abs(high):
+            low, high = values.min() * 0.99, values.max() * 1.01 + 1e-9
+        axes = figure.add_subplot(rows, columns, number)
+        dots = axes.scatter(
+            east[order],
+            north[order],
+            size,
+            values[order],
+            vmin=low,
+            vmax=high,
+            linewidths=0,
+            rasterized=len(lots) > 5000,
+        )
+        figure.colorbar(dots, extend="max" if values.max() > high else "neither", shrink=0.9)
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_title(title, fontsize="medium")
+    figure.supxlabel(f"{unit} east", fontsize="medium")
+    figure.supylabel(f"{unit} north", fontsize="medium")
+    return figure
+
+
+def reservation_periods(design: reservation.Design) -> Figure:
+    """Prices, occupancy, flexibility and failures over the periods: the mean lot, and the middle 80 %."""
+    labels = _periods(design)
+    steps = np.arange(len(labels))
+    shown = steps[:: -(-len(steps) // 8)]
+    figure = new_figure(12, 6)
+    for number, (title, values) in enumerate(_panels(design).items(), start=1):
+        axes = figure.add_subplot(2, 3, number)
+        low, high = np.percentile(values, [10, 90], axis=1)
+        axes.fill_between(steps, low, high, alpha=0.2, linewidth=0)
+        axes.plot(steps, values.mean(axis=1), marker=".")
+        axes.set_xticks(shown, [literal(label) for label in labels[shown]])
+        axes.set_title(title, fontsize="medium")
+    figure.supxlabel("period", fontsize="medium")
+    return figure
+
+
+def reservation_fit(curve: reservation.FailureCurve) -> Figure:
+    """The simulated failure rates along the fitted sigmoid."""
+    score = curve.inputs @ curve.weights + curve.bias
+    order = score.argsort()
+    figure = new_figure()
+    axes = figure.add_subplot()
+    dots = axes.scatter(score, 100 * curve.simulated, 14, 100 * curve.inputs[:, 2], label="simulated")
+    axes.plot(score[order], 100 * curve.predict(*curve.inputs[order].T), color="C3", label="fitted")
+    figure.colorbar(dots, label="occupancy (%)")
+    axes.set_xlabel("weighted sum of waiting, reach and occupancy")
+    axes.set_ylabel("failures (%)")
+    axes.legend()
+    return figure

@@ -1,0 +1,142 @@
+"""How far a design can be from the best: the upper bound with perfect information."""
+
+from __future__ import annotations
+
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wardrop import _core
+from wardrop._arrays import Floats, as_integer, as_number
+from wardrop._control import ProgressCallback
+from wardrop._errors import ConvergenceWarning, DataWarning, InputError, warn
+from wardrop._extras import import_extra
+from wardrop._frozen import Result
+from wardrop.reservation._design import Design
+from wardrop.reservation._fields import as_kind
+from wardrop.reservation._scenario import Day, Outcome, Setting
+from wardrop.reservation._simulation import as_seed
+from wardrop.reservation._stopwatch import Stopwatch
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_LOTS = 12
+_MOST_SLOTS = 120
+# Algorithm 1 ends after so many days in a row whose penalty is so small a share of the surplus.
+_CALM_DAYS = 3
+_SMALL_PENALTY = 0.003
+_MOST_DAYS = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bound(Result):
+    """No prices and no assignment policy that keep the target reach a higher objective than `bound`."""
+
+    #: The upper end of the 95 % confidence interval of the days' mean, or `unconstrained` if that is lower.
+    bound: float
+    #: The design's own.
+    objective: float
+    #: The objective if failures did not matter.
+    unconstrained: float
+    #: What each failure beyond the target was charged.
+    penalty: float
+    seed: int
+    #: False if the time limit cut some days short. The bound is then weaker, but still holds.
+    converged: bool
+    day_bound: Floats = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        """(bound - objective) / bound."""
+        return (self.bound - self.objective) / self.bound if self.bound > 0 else 0.0
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame({"bound": self.day_bound}, pd.RangeIndex(1, len(self.day_bound) + 1, name="day"))
+
+
+def upper_bound(
+    design: Design,
+    *,
+    days: int = 16,
+    penalty: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Bound:
+    """Bound the objective by a planner who knows every booking and stay in advance (section 4.5).
+
+    It needs the `milp` extra, and takes up to 12 lots and 120 slots over the design's horizon.
+
+    Args:
+        days: The sampled horizons, each a mixed-integer programme.
+        penalty: The failure target's Lagrange multiplier. Any gives a bound; Algorithm 1 finds a good one.
+    """
+    from scipy.special import stdtrit
+
+    check_small(len(as_kind("design", design, Design).lots), design.horizon, design.occupancy.ndim == 2)
+    days, seed = as_integer("days", days, lowest=2), as_seed(seed)
+    if penalty is not None and not 0 <= (penalty := as_number("penalty", penalty)) <= 1e9:
+        raise InputError(f"penalty is {penalty:g}; it must be from 0 to 1e9")
+    workers = _core.numerics.usable_threads(
+        0 if threads is None else as_integer("threads", threads, lowest=1)
+    )
+    import_extra("highspy", "milp")
+    if not design.keeps_target:
+        warn("the design misses its failure target, so its gap to the bound proves nothing", DataWarning)
+
+    setting, watch, stop = Setting(design), Stopwatch(time_limit, progress), threading.Event()
+    tuning, sampling = np.random.default_rng(seed).spawn(2)
+    bounds = []
+    # Solves run on other threads, so that this one stays free to hear Ctrl-C and stop them.
+    pool = ThreadPoolExecutor(workers)
+
+    def solve(day: Day, charge: float) -> Outcome:
+        return day.solve(charge, watch.seconds_left(), stop)
+
+    try:
+        if penalty is None:
+            penalty = float(
+                design.consumer_surplus.sum() / max(design.horizon * design.occupancy.sum(), 1e-9)
+            )
+            calm = 0
+            for step in range(1, _MOST_DAYS + 1):
+                outcome = pool.submit(solve, Day(setting, tuning), penalty).result()
+                watch.report("tuning day", step)
+                if abs(penalty * outcome.excess_failures) > _SMALL_PENALTY * outcome.bound:
+                    penalty, calm = (
+                        penalty * math.exp(math.tanh(outcome.excess_failures) / step ** (1 / 3)),
+                        0,
+                    )
+                elif (calm := calm + 1) == _CALM_DAYS:
+                    break
+        for outcome in pool.map(solve, [Day(setting, sampling) for _ in range(days)], [penalty] * days):
+            bounds.append(outcome.bound)
+            watch.report("day", len(bounds), days)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+    converged = watch.seconds_left() > 0
+    if not converged:
+        warn("the time limit was reached, so the bound is weaker than it could be", ConvergenceWarning)
+    highest = float(np.mean(bounds) + stdtrit(days - 1, 0.975) * np.std(bounds, ddof=1) / math.sqrt(days))
+    ceiling = setting.unconstrained()
+    return Bound(min(highest, ceiling), design.objective, ceiling, penalty, seed, converged, np.array(bounds))
+
+
+def check_small(lots: int, horizon: int, by_period: bool) -> None:
+    if by_period:
+        raise InputError("the bound needs one demand for the whole horizon, not one for each period")
+    if lots > _MOST_LOTS or lots * horizon > _MOST_SLOTS:
+        raise InputError(
+            f"the bound is for small cases, up to {_MOST_LOTS} lots and {_MOST_SLOTS} slots in all; this has "
+            f"{lots:,} lots with a horizon of {horizon:,} slots"
+        )

@@ -1,0 +1,112 @@
+"""Demand curves from observed prices and occupancy."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wardrop._arrays import Floats, Indices, Mask, as_floats, as_number
+from wardrop._errors import DataWarning, InputError, listing, warn
+from wardrop._ids import as_ids, positions
+from wardrop.reservation._demand import ELASTICITY, TRAVEL_COST, DemandCurve, check
+from wardrop.reservation._fields import as_kind, ordered_periods
+from wardrop.reservation._geometry import spacing
+from wardrop.reservation._lots import Lots, as_bandwidth
+
+_NEIGHBOURS = 200
+
+
+def fit_demand(
+    lots: Lots,
+    lot: ArrayLike,
+    price: ArrayLike,
+    occupancy: ArrayLike,
+    *,
+    period: ArrayLike | None = None,
+    travel_cost: float = TRAVEL_COST,
+    elasticity: float = ELASTICITY,
+    bandwidth: float | None = None,
+) -> DemandCurve:
+    """A line of least squares for each lot and period, from one entry an observation.
+
+    Lots without observations take a kernel average of the nearest lots that have some.
+
+    Args:
+        period: Each observation's time of day. Numbers are sorted; names keep their order.
+        elasticity: For lots whose observations show no fall in occupancy as the price rises.
+        bandwidth: If given, all lots take a kernel average with this standard deviation in metres.
+    """
+    named = as_ids("observation", "lot", lot)
+    if len(named) == 0:
+        raise InputError("there are no observations; there must be at least one")
+    at = positions("observation", "lot", named, as_kind("lots", lots, Lots).lot_id, "among the lots")
+    fee = as_floats("observation", "price", price, len(at))
+    share = as_floats("observation", "occupancy", occupancy, len(at))
+    check("price", fee, (fee >= 0) & (fee <= 1e9), "from 0 to 1e9", "observation")
+    check("occupancy", share, (share >= 0) & (share <= 1), "a share from 0 to 1", "observation")
+    labels, when = ordered_periods(np.ones(len(at)) if period is None else period, len(at))
+
+    travel_cost = as_number("travel_cost", travel_cost)
+    seen, mean_price, mean_share, slope = _lines(when * len(lots) + at, (len(labels), len(lots)), fee, share)
+    falls = slope < -1e-12
+    assumed = DemandCurve.from_elasticity(
+        as_number("elasticity", elasticity),
+        np.where(seen & ~falls, mean_price, 1),
+        1,
+        travel_cost=travel_cost,
+    )
+    # A lot that was always empty has no potential; its sensitivity then only has to be valid.
+    sensitivity = np.where(falls, -slope, assumed.sensitivity * np.maximum(mean_share, 1e-6))
+    potential = mean_share + sensitivity * (mean_price + travel_cost)
+    _tell(
+        lots,
+        seen & ~falls,
+        f"show no fall in occupancy as the price rises, and get the elasticity {elasticity:g}",
+    )
+    _tell(lots, ~seen, "lack observations, and take the demand of their neighbours")
+
+    width = spacing(lots.position, 10) if bandwidth is None else as_bandwidth(bandwidth)
+    for row, known in enumerate(seen):
+        wanted = ~known | (bandwidth is not None)
+        lines = np.column_stack([potential[row], sensitivity[row]])
+        potential[row, wanted], sensitivity[row, wanted] = _averaged(
+            lots.position, known, wanted, lines, width
+        ).T
+    if period is None:
+        return DemandCurve(potential[0], sensitivity[0], travel_cost=travel_cost)
+    return DemandCurve(potential, sensitivity, travel_cost=travel_cost, period=labels)
+
+
+def _lines(
+    cell: Indices, shape: tuple[int, int], price: Floats, share: Floats
+) -> tuple[Mask, Floats, Floats, Floats]:
+    """For each cell: whether it was observed, its mean price and occupancy, and its slope or else zero."""
+
+    def total(values: Floats | None) -> Floats:
+        return np.bincount(cell, values, shape[0] * shape[1]).reshape(shape).astype(np.float64)
+
+    count = total(None)
+    mean_price, mean_share = total(price) / np.maximum(count, 1), total(share) / np.maximum(count, 1)
+    change = price - mean_price.flat[cell]
+    spread, joint = total(change**2), total(change * (share - mean_share.flat[cell]))
+    slope = np.divide(joint, spread, out=np.zeros(shape), where=spread > 1e-18 * (1 + mean_price**2))
+    return count > 0, mean_price, mean_share, slope
+
+
+def _averaged(position: Floats, known: Mask, wanted: Mask, values: Floats, bandwidth: float) -> Floats:
+    from scipy.spatial import KDTree
+
+    tree, sources = KDTree(position[known]), values[known]
+    ranks = np.arange(1, min(_NEIGHBOURS, len(sources)) + 1)
+    parts = []
+    for block in np.array_split(position[wanted], 1 + wanted.sum() // 4096):
+        distance, source = map(np.asarray, tree.query(block, ranks))
+        # Weights relative to the nearest source cannot all vanish.
+        weight = np.exp(-0.5 * (distance**2 - distance[:, :1] ** 2) / bandwidth**2)
+        parts.append(np.einsum("ij,ijk->ik", weight / weight.sum(axis=1, keepdims=True), sources[source]))
+    return np.vstack(parts)
+
+
+def _tell(lots: Lots, cells: Mask, what: str) -> None:
+    if names := lots.lot_id[cells.any(axis=0)].tolist():
+        warn(f"lots {listing(names)} {what}", DataWarning)

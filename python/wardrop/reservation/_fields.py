@@ -1,0 +1,65 @@
+"""Quantities that are given for all lots, for each lot, or for each period and lot."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wardrop._arrays import Floats, Indices, as_array
+from wardrop._errors import InputError
+from wardrop._ids import Ids, as_ids, factorize
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Kind = TypeVar("_Kind")
+
+
+def as_field(name: str, values: Any) -> Floats:
+    array = as_array(name, values)
+    if array.ndim > 2:
+        raise InputError(
+            f"{name} has shape {array.shape}; it must have one row a period and one column a lot"
+        )
+    return array
+
+
+def as_matrix(name: str, values: Any) -> Floats:
+    """The form that the core takes."""
+    return np.atleast_2d(as_field(name, values))
+
+
+def from_matrix(matrix: Floats, by_period: bool) -> Floats:
+    return np.array(matrix if by_period else matrix[0])
+
+
+def ordered_periods(labels: ArrayLike, count: int | None = None) -> tuple[Ids, Indices]:
+    """The distinct periods, and each label's place among them. Numbers are sorted; names keep their order."""
+    periods, (at,) = factorize(as_ids("observation", "period", labels, count))
+    if any(isinstance(period, str) for period in periods.tolist()):
+        return periods, at
+    return np.sort(periods), periods.argsort().argsort()[at].astype(np.int32)
+
+
+def as_kind(name: str, value: object, kind: type[_Kind]) -> _Kind:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is a {type(value).__name__}; it must be a reservation.{kind.__name__}")
+    return value
+
+
+def frame(columns: Mapping[str, Floats], lot_id: Ids | None, period: Ids | None) -> pd.DataFrame:
+    """One row a lot, or a lot and period. Ids that are not given count from 1."""
+    import pandas as pd
+
+    shape = np.broadcast_shapes((1,), *(column.shape for column in columns.values()))
+    lots = pd.Index(np.arange(1, shape[-1] + 1) if lot_id is None else lot_id, name="lot")
+    index: pd.Index[Any] = lots
+    if len(shape) == 2:
+        periods = pd.Index(np.arange(1, shape[0] + 1) if period is None else period, name="period")
+        index = pd.MultiIndex.from_product([lots, periods])
+    return pd.DataFrame(
+        {name: np.broadcast_to(column, shape).T.ravel() for name, column in columns.items()}, index
+    )

@@ -1,0 +1,109 @@
+"""From degrees to metres, and from positions to the density of lots."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wardrop._arrays import Floats
+from wardrop._errors import InputError
+
+# The WGS 84 ellipsoid.
+_EQUATOR_RADIUS = 6_378_137.0
+_SQUARED_ECCENTRICITY = 6.694_379_990_14e-3
+#: So far from the centre, a flat map shortens distances by 0.1 %.
+_FARTHEST = 300_000.0
+#: The spacing of lots, in metres, where they show none.
+_ONE_SPACE = 5.0
+
+
+def project(longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
+    """Metres east and north of the middle of the lots, on the plane that touches the Earth there."""
+    for name, degrees, most in (("latitude", latitude, 90), ("longitude", longitude, 360)):
+        for lot in np.flatnonzero(~(np.abs(degrees) <= most))[:1].tolist():
+            raise InputError(
+                f"{name} is {degrees[lot]:g}; it must be from -{most} to {most}", item="lot", index=lot
+            )
+    if longitude.size == 0:
+        return longitude, latitude
+    lon, lat = np.radians(longitude), np.radians(latitude)
+    up = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    points = _EQUATOR_RADIUS * up / np.sqrt(1 - _SQUARED_ECCENTRICITY * up[:, 2:] ** 2)
+    points[:, 2] *= 1 - _SQUARED_ECCENTRICITY
+    middle = np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()
+    points = points - points[middle]
+    distance = np.linalg.norm(points, axis=1)
+    for lot in np.flatnonzero(distance > _FARTHEST)[:1].tolist():
+        raise InputError(
+            f"latitude {latitude[lot]:g}, longitude {longitude[lot]:g} is {distance[lot] / 1000:,.0f} km "
+            f"from the middle of the lots; all must lie within {_FARTHEST / 1000:g} km",
+            item="lot",
+            index=lot,
+        )
+    east = np.array([-np.sin(lon[middle]), np.cos(lon[middle]), 0])
+    return points @ east, points @ np.cross(up[middle], east)
+
+
+def spacing(points: Floats, rank: int) -> float:
+    """The typical distance from a place with lots to the `rank`-th nearest other one."""
+    from scipy.spatial import KDTree
+
+    places = np.unique(points.round(2), axis=0)
+    if len(places) == 1:
+        return _ONE_SPACE
+    distance, _ = KDTree(places).query(places, [min(rank + 1, len(places))])
+    return float(np.median(distance))
+
+
+def kernel_density(points: Floats, bandwidth: float, wrap: tuple[float, float] | None) -> Floats:
+    """Lots a square metre around each lot, itself included, under a Gaussian kernel."""
+    from scipy.spatial import KDTree
+
+    box: Any = wrap
+    if wrap is not None:
+        # A tiny negative number wraps to the width itself, which needs wrapping again.
+        points = points % wrap % wrap
+    places, place, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    tree = KDTree(places, boxsize=box)
+    total = np.empty(len(places))
+    # Small blocks keep the memory in bounds for any bandwidth.
+    for block in np.array_split(tree.indices, math.ceil(len(places) / 128)):
+        pairs = KDTree(places[block], boxsize=box).sparse_distance_matrix(
+            tree, 4 * bandwidth, output_type="ndarray"
+        )
+        weight = counts[pairs["j"]] * np.exp(-0.5 * (pairs["v"] / bandwidth) ** 2)
+        total[block] = np.bincount(pairs["i"], weight, len(block))
+    return total[place.ravel()] / (2 * math.pi * bandwidth**2)
+
+
+def voronoi_density(points: Floats, wrap: tuple[float, float] | None) -> Floats:
+    """One over the area that is nearest to each lot. Lots within a centimetre share a cell.
+
+    Without wrapping, the cells end half a typical spacing beyond the outermost lots.
+    """
+    from scipy.spatial import Voronoi
+
+    points = (points - points.min(axis=0)).round(2)
+    places, place, counts = np.unique(
+        points if wrap is None else points % wrap, axis=0, return_inverse=True, return_counts=True
+    )
+    if wrap is None:
+        # Mirror images close the outer cells along the sides of a box.
+        margin = spacing(places, 1) / 2
+        sides = [(axis, edge) for axis in (0, 1) for edge in (-margin, places[:, axis].max() + margin)]
+        images = [np.where(np.arange(2) == axis, 2 * edge - places, places) for axis, edge in sides]
+    else:
+        images = [places + np.multiply(wrap, (i, j)) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
+    diagram = Voronoi(np.vstack([places, *images]))
+    ends = diagram.vertices[np.array(diagram.ridge_vertices)]
+    pairs = diagram.points[diagram.ridge_points]
+    triangle = (
+        np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+        * np.linalg.norm(pairs[:, 0] - pairs[:, 1], axis=1)
+        / 4
+    )
+    area = np.bincount(diagram.ridge_points.ravel(), np.repeat(triangle, 2), len(places))[: len(places)]
+    density: Floats = (counts / np.maximum(area, 1e-4))[place.ravel()]
+    return density
