@@ -23,6 +23,7 @@ from wardrop.io._check import Check, check
 from wardrop.io._commute import read_corridors
 from wardrop.io._demand_reader import read_demand
 from wardrop.io._findings import Finding
+from wardrop.io._incentives import read_suburbs
 from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
 from wardrop.io._network_reader import read_network
 from wardrop.io._park_and_ride import read_park_and_ride
@@ -64,6 +65,7 @@ __all__ = [
     "read_nodes",
     "read_occupancy",
     "read_park_and_ride",
+    "read_suburbs",
     "save_result",
     "shortest_paths",
     "synthetic_city",

@@ -3,6 +3,7 @@
 from wardrop.plot._assignment import convergence, flow_difference_map, flow_map
 from wardrop.plot._commute import commute_contours, commute_profiles
 from wardrop.plot._figure import save
+from wardrop.plot._incentives import incentives_regions
 from wardrop.plot._park_and_ride import (
     park_and_ride_plan,
     park_and_ride_simulation,
@@ -18,6 +19,7 @@ __all__ = [
     "convergence",
     "flow_difference_map",
     "flow_map",
+    "incentives_regions",
     "park_and_ride_plan",
     "park_and_ride_simulation",
     "park_and_ride_subsets",

@@ -1,0 +1,99 @@
+"""Which mechanism to adopt."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wardrop._arrays import as_choice
+from wardrop._errors import InputError
+from wardrop._frozen import Result
+from wardrop.incentives import _mechanisms as mechanisms
+from wardrop.incentives._outcome import Outcome, evaluate
+from wardrop.incentives._suburbs import Commuters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Goal = Literal["cost", "welfare", "adoption"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
+    """The mechanisms' outcomes for one goal."""
+
+    goal: str
+    #: For each scenario "indirect", "direct" or "hybrid"; or "none" where no mechanism meets the target.
+    adopt: NDArray[np.str_]
+    #: Without incentives.
+    baseline: Outcome = field(repr=False)
+    direct: Outcome = field(repr=False)
+    indirect: Outcome = field(repr=False)
+    #: Only for the goal "cost".
+    hybrid: Outcome | None = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each scenario and mechanism."""
+        import pandas as pd
+
+        outcomes = {
+            "baseline": self.baseline,
+            "direct": self.direct,
+            "indirect": self.indirect,
+            "hybrid": self.hybrid,
+        }
+        parts = {
+            name: result.to_frame().assign(adopt=np.ravel(self.adopt == name))
+            for name, result in outcomes.items()
+            if result is not None
+        }
+        return (
+            pd.concat(parts, names=["mechanism"])
+            .swaplevel()
+            .sort_index(level=0, sort_remaining=False, kind="stable")
+        )
+
+
+def compare(
+    suburb: Commuters,
+    target: ArrayLike | None = None,
+    *,
+    goal: Goal = "cost",
+    budget: ArrayLike | None = None,
+    hybrid: bool = True,
+) -> Comparison:
+    """Solve every mechanism for a goal, and say which to adopt. Ties go to the one with fewer levers.
+
+    Args:
+        goal: The least public "cost" for a `target`; the most commuter "welfare" for a `target`, at no public
+            cost; or the most "adoption" within a `budget`.
+        hybrid: False leaves the hybrid mechanism out.
+    """
+    needed, given, other = (
+        ("budget", budget, target)
+        if as_choice("goal", goal, ("cost", "welfare", "adoption")) == "adoption"
+        else ("target", target, budget)
+    )
+    if given is None or other is not None:
+        raise InputError(f"the goal {goal!r} takes a {needed}, and only that")
+
+    combined = None
+    if goal == "adoption":
+        public = mechanisms.direct_for_adoption(suburb, given)
+        subsidy = mechanisms.indirect_for_adoption(suburb).private_subsidy
+        private = evaluate(suburb, 0, 0, subsidy, public.feasible)
+        adopt = np.where(private.adoption >= public.adoption * (1 - 1e-12), "indirect", "direct")
+    else:
+        solve = mechanisms.direct if goal == "cost" else mechanisms.direct_for_welfare
+        public = solve(suburb, given, on_infeasible="mark")
+        private = mechanisms.indirect(suburb, given, on_infeasible="mark")
+        # Where it is feasible, the indirect mechanism costs nothing and leaves commuters better off.
+        adopt = np.where(private.feasible, "indirect", np.where(public.feasible, "direct", "none"))
+        if hybrid and goal == "cost":
+            combined = mechanisms.hybrid(suburb, given, on_infeasible="mark")
+            adopt = np.where((adopt == "direct") & (combined.private_subsidy > 0), "hybrid", adopt)
+    baseline = evaluate(suburb, np.zeros(adopt.shape), 0, 0)
+    return Comparison(goal, adopt if adopt.ndim else adopt.item(), baseline, public, private, combined)
