@@ -7,7 +7,7 @@ import pytest
 
 import wardrop as wd
 from park_and_ride import cases, published, reference
-from wardrop.park_and_ride import Lots, bellevue, equilibria, equilibrium, size
+from wardrop.park_and_ride import Lots, bellevue, best_subsets, equilibria, equilibrium, size
 
 METHODS = ["branch-and-bound", "enumeration"]
 
@@ -108,7 +108,7 @@ def test_a_sample_agrees_with_scip(seed):
 
 @pytest.mark.parametrize("spread", [0, 1e-3, 0.1, 1])
 def test_knapsacks_agree_with_enumeration(spread):
-    for seed in range(4):
+    for seed in range(12):
         lots, lower, upper = cases.pinched_region(11, seed, spread)
         plan = size(lots, lower, upper)
         assert_sound(lots, lower, upper, plan)
@@ -116,10 +116,20 @@ def test_knapsacks_agree_with_enumeration(spread):
 
 
 @pytest.mark.parametrize(
-    "case", [cases.region(1000), cases.pinched_region(200), cases.pinched_region(500, spread=0)]
+    "case", [cases.region(1000), *(cases.pinched_region(1000, spread=spread) for spread in (0, 1e-3, 0.1, 1))]
 )
 def test_large_regions_close(case):
     assert_sound(*case, size(*case))
+
+
+@pytest.mark.parametrize("spread", [0.3, 1])
+def test_branching_on_groups_agrees_with_branching_on_single_lots(spread):
+    # The search for subsets has no groups. With one more lot that can never open, its problem is the same.
+    for seed in range(10):
+        lots, lower, upper = cases.pinched_region(35, seed, spread)
+        longer = Lots([*lots.utility, 5]), [*lower, 0], [*upper, 1e-9]
+        single = best_subsets(*longer, counts=35, gap=1e-9).best
+        assert size(lots, lower, upper).welfare == pytest.approx(single.welfare, abs=1e-8)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <numeric>
 #include <tuple>
 #include <utility>
@@ -12,6 +13,8 @@
 namespace wardrop::park_and_ride {
 namespace {
 
+constexpr double groups_per_doubling = 4;
+
 double log_outside_at(const Sensitivities& sensitivities, double level) {
     if (level >= 0) return 0;
     if (sensitivities.interaction == 0) return level;
@@ -19,6 +22,12 @@ double log_outside_at(const Sensitivities& sensitivities, double level) {
         return Tangent{level_at(sensitivities, log_outside) - level, level_slope(sensitivities, log_outside)};
     };
     return find_root(equation, level - 1, 1, 0).x;
+}
+
+/// No plan has a flow above 1, and a range that reaches far beyond only weakens the bound. The cap is well
+/// above 1, so that a capped flow cannot balance by rounding.
+Point capped(const Point& point) {
+    return point.flow > 2 ? Point{point.log_flow, 2, 0} : point;
 }
 
 bool is_interior(double position) {
@@ -49,6 +58,25 @@ Problem::Problem(const Lots& lots, VectorView lower, VectorView upper, Monitor& 
     }
     find_twins();
     all_high_ = equilibrium_of(Vector::Ones(count()), plain_log_outside(lots));
+    const double all_low = equilibrium_of(Vector::Zero(count()), all_high_.log_outside).log_outside;
+    highest_log_outside_ = std::max(all_high_.log_outside, std::min(all_low, edge_.minCoeff()));
+    find_groups();
+}
+
+void Problem::find_groups() {
+    // Groups matter where an edge stops s. The median lot is in the middle of one, so a cluster stays whole.
+    const Slice last = slice(highest_log_outside_);
+    std::vector<double> log_width(count());
+    for (Index lot = 0; lot < count(); ++lot)
+        log_width[lot] = std::log2(std::max(last.high[lot].flow - last.low[lot].flow, 1e-12));
+    std::vector<double> sorted = log_width;
+    std::nth_element(sorted.begin(), sorted.begin() + count() / 2, sorted.end());
+    std::map<double, Index> groups;
+    for (Index lot = 0; lot < count(); ++lot) {
+        const double key = std::round(groups_per_doubling * (log_width[lot] - sorted[count() / 2]));
+        group_.push_back(movable(lot) ? groups.try_emplace(key, std::ssize(groups)).first->second : -1);
+    }
+    group_count_ = std::ssize(groups);
 }
 
 void Problem::find_twins() {
@@ -81,8 +109,8 @@ Slice Problem::slice(double log_outside) const {
     const double level = level_at(lots_.sensitivities(), log_outside);
     Slice slice{log_outside, level, std::vector<Point>(count()), std::vector<Point>(count())};
     for (Index lot = 0; lot < count(); ++lot) {
-        slice.high[lot] = at_upper_[lot].at(level);
-        slice.low[lot] = movable(lot) ? low_curve(lot, level).at(level) : slice.high[lot];
+        slice.high[lot] = capped(at_upper_[lot].at(level));
+        slice.low[lot] = movable(lot) ? capped(low_curve(lot, level).at(level)) : slice.high[lot];
     }
     return slice;
 }
@@ -106,12 +134,6 @@ Solution Problem::equilibrium_of(const Vector& position, double guess) const {
 
 bool Problem::overflows(const Solution& solution) const {
     return (solution.position.array() != closed && edge_.array() < solution.log_outside).any();
-}
-
-double Problem::highest_log_outside() const {
-    const double least = all_high_.log_outside;
-    const double all_low = equilibrium_of(Vector::Zero(count()), least).log_outside;
-    return std::max(least, std::min(all_low, edge_.minCoeff()));
 }
 
 std::optional<Solution> Problem::settle(const Vector& position, double guess) const {

@@ -51,6 +51,9 @@ public:
     /// The nearest identical lot before or after this one, or -1.
     [[nodiscard]] Index twin_before(Index lot) const { return twin_before_[lot]; }
     [[nodiscard]] Index twin_after(Index lot) const { return twin_after_[lot]; }
+    /// Lots whose high and low flow are about equally far apart share a group. It is -1 unless movable.
+    [[nodiscard]] Index group(Index lot) const { return group_[lot]; }
+    [[nodiscard]] Index group_count() const { return group_count_; }
     /// A generous estimate of the relative rounding error of a sum of flows.
     [[nodiscard]] double noise(double log_outside) const;
 
@@ -60,7 +63,7 @@ public:
     [[nodiscard]] const Solution& all_high() const { return all_high_; }
     [[nodiscard]] bool overflows(const Solution& solution) const;
     /// The largest s of any plan that opens every lot.
-    [[nodiscard]] double highest_log_outside() const;
+    [[nodiscard]] double highest_log_outside() const { return highest_log_outside_; }
 
     /// The equilibrium with each lot closed or at the end nearer to its position, unless a lot overflows.
     [[nodiscard]] std::optional<Solution> settle(const Vector& position, double guess) const;
@@ -77,6 +80,7 @@ private:
     }
     [[nodiscard]] Solution equilibrium_of(const Vector& position, double guess) const;
     void find_twins();
+    void find_groups();
 
     const Lots& lots_;
     Monitor& monitor_;
@@ -90,7 +94,10 @@ private:
     Vector edge_;
     std::vector<Index> twin_before_;
     std::vector<Index> twin_after_;
+    std::vector<Index> group_;
+    Index group_count_ = 0;
     Solution all_high_;
+    double highest_log_outside_;
 };
 
 }  // namespace wardrop::park_and_ride

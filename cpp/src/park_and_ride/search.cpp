@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "branching.hpp"
 #include "wardrop/numerics/threads.hpp"
 
 namespace wardrop::park_and_ride {
@@ -12,7 +13,6 @@ namespace {
 constexpr std::size_t slice_memory = std::size_t{32} << 20;
 /// A split leaves at least this part of an interval on either side.
 constexpr double least_part = 0.2;
-constexpr double narrowest_range = 1e-12;
 
 /// The value of s at the relaxed optimum, which mixes its corners in e^s.
 double relaxed_log_outside(const Relaxed& relaxed, double first, double last) {
@@ -20,16 +20,6 @@ double relaxed_log_outside(const Relaxed& relaxed, double first, double last) {
     const double weight_of_first =
         relaxed.excess.end == 0 ? relaxed.weight_of_excess : 1 - relaxed.weight_of_excess;
     return std::clamp(last + std::log1p(weight_of_first * std::expm1(first - last)), first, last);
-}
-
-/// A lot that only one of the two corners opens, or -1. Taking the middle one halves a run of identical lots.
-Index disputed_lot(const Relaxed& relaxed) {
-    std::vector<Index> disputed;
-    for (Index lot = 0; lot < relaxed.excess.position.size(); ++lot) {
-        if (relaxed.excess.position[lot] != closed && relaxed.shortfall.position[lot] == closed)
-            disputed.push_back(lot);
-    }
-    return disputed.empty() ? -1 : disputed[disputed.size() / 2];
 }
 
 }  // namespace
@@ -79,21 +69,12 @@ Plan Search::certify(const Solution& solution) const {
     return plan;
 }
 
-void Search::apply_cuts(Node& node, std::vector<Range>& ranges) const {
-    ranges.assign(problem_.count(), {open_count_ < problem_.count() ? closed : 0, 1});
-    // Identical lots are interchangeable, so only plans that keep them in falling order are searched.
-    for (std::int64_t index = node.cut; index >= 0; index = cuts_[index].previous) {
-        const Cut& cut = cuts_[index];
-        if (cut.from_above) {
-            for (Index lot = cut.lot; lot >= 0 && ranges[lot].to > cut.position;
-                 lot = problem_.twin_after(lot))
-                ranges[lot].to = cut.position;
-        } else {
-            for (Index lot = cut.lot; lot >= 0 && ranges[lot].from < cut.position;
-                 lot = problem_.twin_before(lot))
-                ranges[lot].from = cut.position;
-            node.last = std::min(node.last, problem_.edge(cut.lot));
-        }
+void Search::apply_cuts(Node& node, Domain& domain) const {
+    domain.reset(problem_, open_count_ < problem_.count());
+    for (std::int64_t index = node.link; index >= 0; index = links_[index].previous) {
+        const Cut& cut = links_[index].cut;
+        domain.apply(problem_, cut);
+        if (cut.kind == Cut::Kind::lot_at_least) node.last = std::min(node.last, problem_.edge(cut.index));
     }
 }
 
@@ -101,58 +82,55 @@ void Search::advance(Workspace& workspace) {
     Node node = open_.top();
     open_.pop();
     ++nodes_;
-    std::vector<Range>& ranges = workspace.ranges;
-    apply_cuts(node, ranges);
+    apply_cuts(node, workspace.domain);
     if (node.last < node.first) return;
     const std::optional<Relaxed> interval = workspace.relaxation.solve(
-        *workspace.slice(node.first), *workspace.slice(node.last), ranges, open_count_);
+        *workspace.slice(node.first), *workspace.slice(node.last), workspace.domain, open_count_);
     if (!interval) return;
     node.bound = std::min(node.bound, interval->bound);
-
-    if (is_promising(node.bound)) {
-        // The same relaxation at the one s that looks best yields a plan, and tells the two errors apart.
-        const double log_outside = relaxed_log_outside(*interval, node.first, node.last);
-        const auto slice = workspace.slice(log_outside);
-        const std::optional<Relaxed> point = workspace.relaxation.solve(*slice, *slice, ranges, open_count_);
-        const Index disputed = point ? disputed_lot(*point) : -1;
-        const Index lot = point && disputed < 0 ? try_point(*slice, *point) : disputed;
-        if (!point || disputed >= 0) {
-            const Relaxed& nearest = point ? *point : *interval;
-            const Corner& corner = nearest.weight_of_excess >= 0.5 ? nearest.excess : nearest.shortfall;
-            offer(problem_.settle(corner.position, log_outside));
-        }
-
-        if (is_promising(node.bound)) {
-            const bool lot_first =
-                point && lot >= 0 &&
-                node.bound - point->bound <
-                    (best_ ? point->bound - best_->welfare : slice->high[lot].flow) * least_part;
-            if (lot_first && split_lot(node, lot, ranges[lot], disputed >= 0)) return;
-            if (split_interval(node, log_outside, *interval)) return;
-            if (lot >= 0 && split_lot(node, lot, ranges[lot], disputed >= 0)) return;
-        }
-    }
-    dropped_bound_ = std::max(dropped_bound_, node.bound);
+    if (!is_promising(node.bound) || !branch(node, *interval, workspace))
+        dropped_bound_ = std::max(dropped_bound_, node.bound);
 }
 
-/// Moves lots from one corner to the other until the flows balance. Returns the lot caught midway, or -1.
-Index Search::try_point(const Slice& slice, const Relaxed& relaxed) {
+/// False if the node needs no children after all, or can have none.
+bool Search::branch(const Node& node, const Relaxed& interval, Workspace& workspace) {
+    // The same relaxation at the one s that looks best yields a plan, and tells how much of the bound's
+    // error comes from the interval and how much from the domain.
+    const double log_outside = relaxed_log_outside(interval, node.first, node.last);
+    const auto slice = workspace.slice(log_outside);
+    const std::optional<Relaxed> point =
+        workspace.relaxation.solve(*slice, *slice, workspace.domain, open_count_);
+    if (point && disputed_lot(*point) < 0) {
+        try_point(*slice, *point);
+    } else {
+        const Relaxed& nearest = point ? *point : interval;
+        const Corner& corner = nearest.weight_of_excess >= 0.5 ? nearest.excess : nearest.shortfall;
+        offer(problem_.settle(corner.position, log_outside));
+    }
+    if (!is_promising(node.bound)) return false;
+    if (!point) return split_interval(node, log_outside, interval);
+
+    const double error = best_ ? point->bound - best_->welfare : 1.0 / static_cast<double>(open_count_);
+    const std::vector<Cut> cuts = choose_cuts(problem_, workspace.domain, *slice, *point, open_count_, error);
+    if (node.bound - point->bound < least_part * error && split_domain(node, cuts)) return true;
+    return split_interval(node, log_outside, interval) || split_domain(node, cuts);
+}
+
+/// Raises lots from one corner to the other until the flows balance.
+void Search::try_point(const Slice& slice, const Relaxed& relaxed) {
     Vector position = relaxed.shortfall.position;
     double missing = -std::expm1(slice.log_outside);
     for (Index lot = 0; lot < problem_.count(); ++lot) missing -= slice.flow(lot, position[lot]);
 
-    Index midway = -1;
     for (Index lot = 0; lot < problem_.count() && missing > 0; ++lot) {
         const double target = relaxed.excess.position[lot];
         const double gain = slice.flow(lot, target) - slice.flow(lot, position[lot]);
         if (gain <= 0) continue;
-        if (gain > missing) midway = lot;
         position[lot] = gain > missing ? position[lot] + (target - position[lot]) * missing / gain : target;
         missing -= gain;
     }
     if (!best_ || problem_.solution(slice, position).welfare > best_->welfare)
         offer(problem_.polish(slice, std::move(position)));
-    return midway;
 }
 
 bool Search::split_interval(const Node& node, double wanted, const Relaxed& relaxed) {
@@ -170,21 +148,17 @@ bool Search::split_interval(const Node& node, double wanted, const Relaxed& rela
     }
     const bool resolvable = distance < infinity || margin > problem_.noise(node.first) / 64;
     if (!resolvable) return false;
-    open_.push({node.bound, node.first, split, node.cut});
-    open_.push({node.bound, split, node.last, node.cut});
+    open_.push({node.bound, node.first, split, node.link});
+    open_.push({node.bound, split, node.last, node.link});
     return true;
 }
 
-bool Search::split_lot(const Node& node, Index lot, const Range& range, bool open_or_closed) {
-    const double from = std::max(range.from, 0.0);
-    if (!open_or_closed && range.to - from < narrowest_range) return false;
-    const double middle = (from + range.to) / 2;
-    for (const bool from_above : {true, false}) {
-        const double position = open_or_closed ? (from_above ? closed : 0) : middle;
-        cuts_.push_back({node.cut, static_cast<std::int32_t>(lot), from_above, position});
-        open_.push({node.bound, node.first, node.last, std::ssize(cuts_) - 1});
+bool Search::split_domain(const Node& node, const std::vector<Cut>& cuts) {
+    for (const Cut& cut : cuts) {
+        links_.push_back({node.link, cut});
+        open_.push({node.bound, node.first, node.last, std::ssize(links_) - 1});
     }
-    return true;
+    return !cuts.empty();
 }
 
 void run(const Problem& problem, std::vector<Search>& searches, Monitor& monitor) {

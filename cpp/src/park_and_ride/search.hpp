@@ -17,11 +17,11 @@ class Workspace {
 public:
     explicit Workspace(const Problem& problem) : relaxation(problem), problem_(problem) {}
 
-    /// Remembers slices, which do not depend on a node's ranges, up to a fixed amount of memory.
+    /// Remembers slices, which do not depend on a node's domain, up to a fixed amount of memory.
     std::shared_ptr<const Slice> slice(double log_outside);
 
     Relaxation relaxation;
-    std::vector<Range> ranges;
+    Domain domain;
 
 private:
     const Problem& problem_;
@@ -29,7 +29,7 @@ private:
 };
 
 /// Best-first branch and bound for the best plan with a given number of open lots. A node is an interval of s
-/// and a range of positions for each lot. It goes a node at a time, so that many searches can take turns.
+/// and a domain of positions. It goes a node at a time, so that many searches can take turns.
 class Search {
 public:
     Search(const Problem& problem, Index open_count, const SearchOptions& options);
@@ -50,28 +50,27 @@ public:
     [[nodiscard]] Plan certify(const Solution& solution) const;
 
 private:
-    /// Limits a lot's position from one side, on top of the cuts before it.
-    struct Cut {
+    /// A cut on top of the cuts before it.
+    struct Link {
         std::int64_t previous;
-        std::int32_t lot;
-        bool from_above;
-        double position;
+        Cut cut;
     };
     struct Node {
         double bound;
         double first;
         double last;
-        std::int64_t cut;
+        std::int64_t link;
 
         bool operator<(const Node& other) const { return bound < other.bound; }
     };
 
     [[nodiscard]] double bound() const;
     [[nodiscard]] bool is_promising(double bound) const;
-    void apply_cuts(Node& node, std::vector<Range>& ranges) const;
-    Index try_point(const Slice& slice, const Relaxed& relaxed);
+    void apply_cuts(Node& node, Domain& domain) const;
+    bool branch(const Node& node, const Relaxed& interval, Workspace& workspace);
+    void try_point(const Slice& slice, const Relaxed& relaxed);
     bool split_interval(const Node& node, double wanted, const Relaxed& relaxed);
-    bool split_lot(const Node& node, Index lot, const Range& range, bool open_or_closed);
+    bool split_domain(const Node& node, const std::vector<Cut>& cuts);
 
     const Problem& problem_;
     Index open_count_;
@@ -79,7 +78,7 @@ private:
     std::int64_t max_nodes_;
     std::int64_t nodes_ = 0;
     std::priority_queue<Node> open_;
-    std::vector<Cut> cuts_;
+    std::vector<Link> links_;
     std::optional<Solution> best_;
     /// The largest bound of any node that was dropped.
     double dropped_bound_ = -infinity;

@@ -1,0 +1,87 @@
+#include "branching.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace wardrop::park_and_ride {
+namespace {
+
+using Kind = Cut::Kind;
+
+constexpr double narrowest_range = 1e-9;
+
+/// What the relaxation gains at each lot by mixing the corners' welfare instead of their flows.
+/// It is zero only where the corners agree.
+Vector overestimates(const Problem& problem, const Slice& slice, const Relaxed& relaxed) {
+    const double weight = relaxed.weight_of_excess;
+    Vector gain = Vector::Zero(relaxed.excess.position.size());
+    for (Index lot = 0; lot < gain.size(); ++lot) {
+        const double apart = std::abs(relaxed.excess.position[lot] - relaxed.shortfall.position[lot]);
+        if (apart < narrowest_range || !problem.movable(lot)) continue;
+        const double one = slice.flow(lot, relaxed.excess.position[lot]);
+        const double other = slice.flow(lot, relaxed.shortfall.position[lot]);
+        const double mixed = std::lerp(flow_log_flow(other), flow_log_flow(one), weight);
+        // A lot with no leeway gains nothing itself, but can offset another in their group's sum.
+        gain[lot] = std::max(mixed - flow_log_flow(std::lerp(other, one, weight)), rule::smallest);
+    }
+    return gain;
+}
+
+std::vector<Cut> cuts_at(Index lot, double at_most, double at_least) {
+    const auto index = static_cast<std::int32_t>(lot);
+    return {{Kind::lot_at_most, index, at_most}, {Kind::lot_at_least, index, at_least}};
+}
+
+}  // namespace
+
+Index disputed_lot(const Relaxed& relaxed) {
+    std::vector<Index> disputed;
+    for (Index lot = 0; lot < relaxed.excess.position.size(); ++lot) {
+        if (relaxed.excess.position[lot] != closed && relaxed.shortfall.position[lot] == closed)
+            disputed.push_back(lot);
+    }
+    // Taking the middle one halves a run of identical lots.
+    return disputed.empty() ? -1 : disputed[disputed.size() / 2];
+}
+
+std::vector<Cut> choose_cuts(const Problem& problem, const Domain& domain, const Slice& slice,
+                             const Relaxed& relaxed, Index open_count, double error) {
+    if (const Index lot = disputed_lot(relaxed); lot >= 0) return cuts_at(lot, closed, 0);
+    Vector gain = overestimates(problem, slice, relaxed);
+    Index lot = 0;
+    if (gain.maxCoeff(&lot) <= 0) return {};
+
+    // A count of open lots and the sums of groups do not combine, so with the former a lot's range is halved.
+    if (open_count < problem.count()) {
+        const double middle = (std::max(domain.lots[lot].from, 0.0) + domain.lots[lot].to) / 2;
+        return cuts_at(lot, middle, middle);
+    }
+
+    const auto group = static_cast<std::int32_t>(problem.group(lot));
+    double excess = 0;
+    double shortfall = 0;
+    for (Index member = 0; member < problem.count(); ++member) {
+        if (problem.group(member) != group) continue;
+        excess += relaxed.excess.position[member];
+        shortfall += relaxed.shortfall.position[member];
+    }
+    const double apart = std::abs(excess - shortfall);
+    const double width = slice.high[lot].flow - slice.low[lot].flow;
+    // Narrowing the sum pays while the curvature of q log q over it explains a fair part of the error.
+    const bool sum_matters = apart * apart * width * width / slice.high[lot].flow > error / 4;
+    if (domain.free_lot >= 0) gain[domain.free_lot] = 0;
+    if (apart >= narrowest_range && (sum_matters || gain.maxCoeff() <= 0)) {
+        // A whole sum costs nothing, so it is the halves between that lower the bound most.
+        const double mixed = std::floor(std::lerp(shortfall, excess, relaxed.weight_of_excess)) + 0.5;
+        const bool inside = std::abs(mixed - (excess + shortfall) / 2) < apart / 2 - 0.25;
+        const double split = inside ? mixed : (excess + shortfall) / 2;
+        return {{Kind::sum_at_most, group, split}, {Kind::sum_at_least, group, split}};
+    }
+
+    if (gain.maxCoeff(&lot) <= 0) return {};
+    std::vector<Cut> cuts = cuts_at(lot, 0, 1);
+    if (domain.free_lot < 0) cuts.push_back({Kind::free_lot, static_cast<std::int32_t>(lot)});
+    return cuts;
+}
+
+}  // namespace wardrop::park_and_ride
