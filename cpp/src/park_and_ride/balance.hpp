@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 #include <vector>
 
 #include "curve.hpp"
@@ -70,14 +71,15 @@ Balance balance(const Lots& lots, Index count, const CurveOf& curve_of, double g
     double step = 0;
 
     // The log of the total, unlike the total, is close to linear in s.
-    const auto log_total = [&](double log_outside) {
+    const auto log_total = [&](double log_outside, auto exact) {
         const double level = level_at(sensitivities, log_outside);
         const double change = level - last_level;
         const Tangent parked = sum_over_lots(count, options.threads, monitor, [&](Index index) {
             Point& point = points[index];
             const Curve& curve = curve_of(index, level);
-            point = std::abs(change) < 2 ? curve.at(level, point.log_flow + change * point.elasticity)
-                                         : curve.at(level);
+            const double start =
+                std::abs(change) < 2 ? point.log_flow + change * point.elasticity : curve.first_guess(level);
+            point = exact ? curve.at(level, start) : curve.step_from(level, start);
             return Tangent{point.flow, point.flow * point.elasticity};
         });
         last_level = level;
@@ -94,8 +96,21 @@ Balance balance(const Lots& lots, Index count, const CurveOf& curve_of, double g
         monitor.report({.stage = "iteration", .step = result.iterations, .gap = std::abs(excess)});
         return monitor.should_stop() ? Tangent{0} : tangent;
     };
+
+    // Newton's method on all the equations at once takes one step a lot in each round, and those steps
+    // overlap in the processor. It promises nothing, so it only supplies the guesses of the guarded search.
+    const double lowest = lowest_log_outside(lots);
+    bool close = false;
+    for (int round = 0; round < 10 && !close; ++round) {
+        const bool stopped = log_total(guess, std::false_type()).slope == 0;
+        if (stopped || !std::isfinite(step)) break;
+        guess = std::clamp(guess + step, lowest, 0.0);
+        close = std::abs(step) < 1e-5;
+    }
+    if (!close) last_level = infinity;
     // Zero is no end of the bracket, since the root may be closer to it than Newton's overshoot.
-    find_root(log_total, lowest_log_outside(lots), 1, guess, {.absolute_tolerance = options.last_step});
+    find_root([&](double log_outside) { return log_total(log_outside, std::true_type()); }, lowest, 1, guess,
+              {.absolute_tolerance = options.last_step});
 
     if (!(std::abs(step) <= 1e-7)) step = 0;
     const double change = step * level_slope(sensitivities, result.log_outside);

@@ -72,7 +72,7 @@ public:
                sensitivities_->information * inverse_capacity_;
     }
 
-    [[nodiscard]] Point at(double level) const { return at(level, first_guess(level + base_)); }
+    [[nodiscard]] Point at(double level) const { return at(level, first_guess(level)); }
 
     /// By Newton's method from a guess of the log of the flow.
     [[nodiscard]] Point at(double level, double guess) const {
@@ -90,6 +90,27 @@ public:
         // Convergence is quadratic, so one more step this short is exact and needs no exponential.
         find_root(equation, lowest(target), highest(target), guess, {.absolute_tolerance = 1e-8});
         return {last.log_flow + step, last.flow + last.flow * step, last.elasticity};
+    }
+
+    /// Roughly the log of the flow if there were no congestion: the root of y + k e^y = target.
+    [[nodiscard]] double first_guess(double level) const {
+        const double target = level + base_;
+        const double weight = std::min(sensitivities_->information * inverse_capacity_, rule::largest);
+        if (weight <= 1) return target;
+        const double log_weight = std::log(weight);
+        const double scaled = target + log_weight;
+        if (scaled < 4) return scaled < -2 ? target : target - (scaled + 2) * (scaled + 2) / 12;
+        return std::log(scaled - std::log(scaled)) - log_weight;
+    }
+
+    /// One unguarded Newton step from the guess: only a better guess.
+    [[nodiscard]] Point step_from(double level, double guess) const {
+        const double log_flow = std::min(guess, log_limit_);
+        const double flow = std::exp(log_flow);
+        const Tangent here = tangent(log_flow, flow);
+        const double elasticity = 1 / here.slope;
+        const double step = (level + base_ - here.value) * elasticity;
+        return {log_flow + step, flow * std::max(1 + step, 0.1), elasticity};
     }
 
     /// The flow by bisection alone (the paper's Algorithm EC.1).
@@ -133,16 +154,6 @@ private:
     }
     [[nodiscard]] double highest(double target) const {
         return std::min(target + sensitivities_->interaction + 1, log_limit_);
-    }
-
-    /// Near the root of y + k e^y = target, which is what remains without congestion.
-    [[nodiscard]] double first_guess(double target) const {
-        const double weight = std::min(sensitivities_->information * inverse_capacity_, rule::largest);
-        if (weight <= 1) return target;
-        const double log_weight = std::log(weight);
-        const double scaled = target + log_weight;
-        if (scaled < 4) return scaled < -2 ? target : target - (scaled + 2) * (scaled + 2) / 12;
-        return std::log(scaled - std::log(scaled)) - log_weight;
     }
 
     const Sensitivities* sensitivities_;
