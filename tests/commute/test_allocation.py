@@ -99,3 +99,10 @@ def test_an_error_in_the_callback_ends_the_search():
 
     with pytest.raises(KeyboardInterrupt, match="node"):
         commute.allocate(commute.five_origins(), 4880, progress=interrupt)
+
+
+def test_time_limit_within_a_node():
+    corridors = random_corridors(0, 3000, 2)
+    with pytest.warns(wd.ConvergenceWarning):
+        result = commute.allocate(corridors, 0.7 * corridors.potential_drivers.sum(), time_limit=0.05)
+    assert result.bound < result.total_cost

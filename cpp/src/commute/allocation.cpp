@@ -95,7 +95,12 @@ private:
             if (nodes_ >= options_.max_nodes || monitor_.should_stop()) return false;
             const Node node = open_.top();
             open_.pop();
-            explore(node);
+            try {
+                explore(node);
+            } catch (const OutOfTime&) {
+                open_.push(node);
+                return false;
+            }
             if (nodes_++ % 16 == 0)
                 monitor_.report({.stage = "node", .step = nodes_, .gap = 1 - bound() / best_cost_});
         }
@@ -292,9 +297,9 @@ private:
     // The node in hand.
     std::vector<Domain> domains_;
     Index marginal_ = -1;
-    Slice low_;
-    Slice middle_;
-    Slice high_;
+    Slice low_{monitor_};
+    Slice middle_{monitor_};
+    Slice high_{monitor_};
     std::vector<Arc> ridges_;
 };
 

@@ -1,11 +1,20 @@
 #pragma once
 
+#include <exception>
 #include <span>
 #include <vector>
 
 #include "commute/arcs.hpp"
 
 namespace wardrop::commute {
+
+/// Thrown out of a node that cannot be finished in time.
+struct OutOfTime : std::exception {};
+
+/// For each step of a loop over the origins, since one node of very many can take seconds.
+inline void heed(Monitor& monitor, Index origin) {
+    if (origin % 256 == 255 && monitor.should_stop()) throw OutOfTime();
+}
 
 /// The allocation problem at one premium. There the origins are tied only by the number of spaces, so a toll
 /// on each space (its Lagrange multiplier) lets each choose for itself.
@@ -28,6 +37,8 @@ public:
         Interval choices{0, 0};
     };
 
+    explicit Slice(Monitor& monitor) : monitor_(monitor) {}
+
     void trace(const Corridors& corridors, std::span<const Domain> domains, double premium);
 
     [[nodiscard]] double premium() const { return premium_; }
@@ -39,6 +50,7 @@ public:
     [[nodiscard]] Filling fill(const Corridors& corridors, double spaces, double toll, double scale) const;
 
 private:
+    Monitor& monitor_;
     double premium_ = 0;
     Interval drivers_{0, 0};
     std::vector<Arc> arcs_;

@@ -121,7 +121,8 @@ Simulation run(const Lots& lots, const Bookings& bookings, const Stays& stays,
                     ++worker.slots[period];
                     for (const std::int32_t lot : failed) ++worker.failures(period, lot);
                 }
-                if ((unchecked += lots.size()) < samples_between_stop_checks) continue;
+                unchecked += lots.size();
+                if (unchecked < samples_between_stop_checks) continue;
                 unchecked = 0;
                 if (monitor.should_stop()) return;
                 batches[batch] = counted;

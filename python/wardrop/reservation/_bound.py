@@ -122,7 +122,7 @@ def upper_bound(
             watch.report("day", len(bounds), days)
     finally:
         stop.set()
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
 
     converged = watch.seconds_left() > 0
     if not converged:
