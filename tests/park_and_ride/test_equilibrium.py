@@ -138,7 +138,7 @@ def test_results_are_frozen_and_survive_pickling():
         (lambda: Lots([1], information="high"), "information is 'high'"),
         (lambda: Lots([1], commuters=0), "commuters is 0"),
         (lambda: Lots([1, 2], lot_id=[5, 5]), "5 is used twice"),
-        (lambda: equilibrium([1, 2], [1, 1]), "it must be a park_and_ride.Lots"),
+        (lambda: equilibrium([1, 2], [1, 1]), "it must be of type Lots"),
         (lambda: equilibrium(Lots([1, 2]), [1, 0]), "lot 2: capacity is 0"),
         (lambda: equilibrium(Lots([1, 2]), [1, 1, 1]), "capacity has 3 values"),
         (lambda: equilibrium(Lots([1]), 1, method="secant"), "method is 'secant'"),

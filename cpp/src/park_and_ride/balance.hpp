@@ -112,6 +112,7 @@ Balance balance(const Lots& lots, Index count, const CurveOf& curve_of, double g
     find_root([&](double log_outside) { return log_total(log_outside, std::true_type()); }, lowest, 1, guess,
               {.absolute_tolerance = options.last_step});
 
+    // The last step is taken to first order, unless the search was cut short.
     if (!(std::abs(step) <= 1e-7)) step = 0;
     const double change = step * level_slope(sensitivities, result.log_outside);
     result.log_outside = std::min(result.log_outside + step, 0.0);

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <optional>
 #include <queue>
-#include <string>
 #include <vector>
 
 #include "logit_tree.hpp"
@@ -71,13 +71,14 @@ public:
         choice_.set(outside_, 0);
     }
 
-    /// Empty if the monitor stops it, which it can only if it is `optional`.
-    std::optional<Outcome> run(RandomStream random, Monitor& monitor, bool optional) {
+    /// Empty if `abandon()`, which is asked now and then, says so.
+    template <class Abandon>
+    std::optional<Outcome> run(RandomStream random, const Abandon& abandon) {
         const SimulationOptions& options = scene_.options;
         const double headway = options.duration / scene_.lots.commuters();
         double now = random.exponential(headway);
         for (std::int64_t commuter = 0; now <= options.duration; ++commuter) {
-            if (commuter % 16384 == 0 && monitor.should_stop() && optional) return std::nullopt;
+            if (commuter % 16384 == 0 && abandon()) return std::nullopt;
             arrive_until(now);
             const Index lot = choice_.draw(random.uniform());
             if (lot != outside_) depart(lot, now);
@@ -185,6 +186,16 @@ Simulation simulate(const Lots& lots, MatrixView capacity, VectorView access_tim
     const Index columns = capacity.rows() * behaviours.size();
     const Index rows = options.replications;
     Simulation result{Matrix(rows, columns), Matrix(rows, columns), Matrix(rows, columns)};
+    // The first replications outlast the time limit, since an interval needs them, but not an exception.
+    std::atomic<bool> failed = false;
+    const auto abandon = [&](Index row) {
+        try {
+            return failed || (monitor.should_stop() && row >= least_replications);
+        } catch (...) {
+            failed = true;
+            throw;
+        }
+    };
     constexpr Index batch = 64;
     Index complete = 0;
     for (Index first = 0; first < rows && complete == first; first += batch) {
@@ -194,10 +205,10 @@ Simulation simulate(const Lots& lots, MatrixView capacity, VectorView access_tim
             const Index column = task % columns;
             if (column < monitor.threads())
                 monitor.report({.stage = "replication", .step = row, .total = rows});
-            if (monitor.should_stop() && row >= least_replications) return;
+            if (abandon(row)) return;
             Morning morning(scene, capacity.row(column / behaviours.size()).transpose(),
                             all_behaviours[behaviours[column % behaviours.size()] - 1]);
-            outcomes[task] = morning.run(RandomStream(options.seed, row), monitor, row >= least_replications);
+            outcomes[task] = morning.run(RandomStream(options.seed, row), [&] { return abandon(row); });
         });
         for (Index task = 0; task < std::ssize(outcomes); ++task) {
             const std::optional<Outcome>& outcome = outcomes[task];

@@ -92,7 +92,7 @@ def of_subsets(source: Source, region: Region, subsets: Subsets) -> Report:
         summary = {
             "best_count": int(subsets.count[best]),
             "welfare": subsets.welfare[best],
-            "bound": subsets.bound.max(),
+            "bound": subsets.bound[best],
         }
         summary |= _caution(subsets.welfare[best])
     if len(subsets.infeasible):

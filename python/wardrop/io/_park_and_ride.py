@@ -24,7 +24,7 @@ _FIELDS: Fields = {
     "lower": ("lower_bound", "min_capacity", "min_spaces"),
     "upper": ("upper_bound", "max_capacity", "max_spaces"),
     "spaces": ("capacity", "total_spaces"),
-    "occupied": ("occupied_spaces", "parked", "count"),
+    "occupied": ("occupied_spaces", "parked"),
     "access_time": (),
 }
 #: A share may exceed 1, but a capacity this large was surely meant as vehicles.

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from wardrop import _core
 from wardrop._arrays import Floats, Mask, as_array, as_choice
 from wardrop._control import ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, InputError, warn
+from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
 from wardrop._frozen import Result
 from wardrop._ids import Ids
-from wardrop.park_and_ride._lots import Lots, lot_frame, require_lots, utilization
+from wardrop.park_and_ride._lots import Lots, lot_frame, utilization
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +89,7 @@ def equilibrium(
     Args:
         method: "bisection" is the paper's Algorithm 1.
     """
-    require_lots(lots)
+    require_type("lots", lots, Lots)
     capacities = lots._each("capacity", capacity)
     control = make_control(threads, time_limit, progress)
     with lots._naming():
@@ -118,7 +118,7 @@ def equilibria(
     progress: ProgressCallback | None = None,
 ) -> Equilibria:
     """The equilibria of many plans at once. `capacity` has a row for each plan and a column for each lot."""
-    require_lots(lots)
+    require_type("lots", lots, Lots)
     capacities = as_array("capacity", capacity)
     if capacities.shape[1:] != (len(lots),):
         raise InputError(

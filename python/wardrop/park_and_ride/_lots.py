@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_floats, as_number
-from wardrop._errors import InputError, naming
+from wardrop._errors import naming
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_unique_ids
 
@@ -83,11 +83,6 @@ class Lots(Input):
 
     def _each(self, name: str, values: ArrayLike) -> Floats:
         return as_floats("lot", name, values, len(self))
-
-
-def require_lots(lots: object) -> None:
-    if not isinstance(lots, Lots):
-        raise InputError(f"lots is a {type(lots).__name__}; it must be a park_and_ride.Lots")
 
 
 def utilization(flow: Floats, capacity: Floats) -> Floats:

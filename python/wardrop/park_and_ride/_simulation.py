@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from wardrop import _core
 from wardrop._arrays import Floats, Indices, as_floats, as_integer, as_number
 from wardrop._control import ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError, warn
+from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError, require_type, warn
 from wardrop._frozen import Result
 from wardrop.park_and_ride._equilibrium import equilibrium
-from wardrop.park_and_ride._lots import Lots, require_lots
+from wardrop.park_and_ride._lots import Lots
 from wardrop.park_and_ride._sizing import countdown, size_continuous
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ def simulate(
         duration: Seconds over which the commuters leave.
         behaviours: Numbers among BEHAVIOURS.
     """
-    require_lots(lots)
+    require_type("lots", lots, Lots)
     if lots.commuters is None:
         raise InputError("a simulation counts vehicles, so its lots need commuters")
     if not isinstance(plans, Mapping) or not plans:

@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 from wardrop import _core
 from wardrop._arrays import Floats, as_choice, as_integer, as_number
 from wardrop._control import ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, listing, warn
+from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, listing, require_type, warn
 from wardrop._frozen import Result
 from wardrop._ids import Ids
 from wardrop.park_and_ride._equilibrium import equilibrium
-from wardrop.park_and_ride._lots import Lots, lot_frame, require_lots, utilization
+from wardrop.park_and_ride._lots import Lots, lot_frame, utilization
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -151,7 +151,7 @@ def size_continuous(
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """`size` without the plan in whole spaces."""
-    require_lots(lots)
+    require_type("lots", lots, Lots)
     least, most = lots._each("lower", lower), lots._each("upper", upper)
     enumerates = as_choice("method", method, ("branch-and-bound", "enumeration")) == "enumeration"
     options = enumerates, as_integer("steps", steps, lowest=1), *search_limits(gap, max_nodes)

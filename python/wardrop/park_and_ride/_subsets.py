@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from wardrop import _core
 from wardrop._arrays import Floats, Indices, as_floats, as_integer
 from wardrop._control import ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, warn
+from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, require_type, warn
 from wardrop._frozen import Result
-from wardrop.park_and_ride._lots import Lots, require_lots
+from wardrop.park_and_ride._lots import Lots
 from wardrop.park_and_ride._sizing import Plan, as_plan, overflow_error, search_limits
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def best_subsets(
     Raises:
         InfeasibleError: Lots overflow at every one of the counts.
     """
-    require_lots(lots)
+    require_type("lots", lots, Lots)
     least, most = lots._each("lower", lower), lots._each("upper", upper)
     wanted = np.arange(1, len(lots) + 1, dtype=np.int32) if counts is None else _as_counts(counts, len(lots))
     control = make_control(threads, time_limit, progress)

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from wardrop import _core
 from wardrop._arrays import Floats, as_choice, as_floats
 from wardrop._control import Progress, ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, warn
+from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, require_type, warn
 from wardrop._frozen import Result
 from wardrop.park_and_ride._attributes import Attributes, require_each
-from wardrop.park_and_ride._lots import Lots, require_lots
+from wardrop.park_and_ride._lots import Lots
 from wardrop.park_and_ride._sizing import MAX_NODES, Plan, as_plan, countdown, search_limits
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def sweep(
     Raises:
         InfeasibleError: No value has a feasible plan.
     """
-    require_lots(lots)
+    require_type("lots", lots, Lots)
     if attributes is not None and not (
         isinstance(attributes, Attributes) and len(attributes.utility) == len(lots)
     ):
