@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -42,3 +43,13 @@ def make_control(
         math.inf if time_limit is None else as_number("time_limit", time_limit),
         None if progress is None else relay,
     )
+
+
+def countdown(time_limit: float | None) -> Callable[[], float | None]:
+    """A clock of the seconds left, for several solves under one limit."""
+    start = time.monotonic()
+    if time_limit is None:
+        return lambda: None
+    seconds = as_number("time_limit", time_limit)
+    # A limit that is not valid passes through, for the core to refuse.
+    return lambda: max(seconds - (time.monotonic() - start), 0.0) if seconds >= 0 else seconds

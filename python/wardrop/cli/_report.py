@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NOT_CONVERGED = 4
-_MOST_ROWS = 12
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -37,6 +36,8 @@ class Report:
     converged: bool = True
     #: What to print in place of the table's first rows.
     excerpt: pd.DataFrame | None = None
+    #: How many rows to print.
+    most_rows: int = 12
     #: Further keys of the JSON.
     details: Mapping[str, Any] = field(default_factory=dict)
     #: Formats of `--out` besides .csv and .json, by suffix.
@@ -76,7 +77,7 @@ def print_report(report: Report) -> None:
         summary.add_row(f"  {name.replace('_', ' ')}", _text(value, digits=12))
     console.print(summary)
 
-    shown = flat((report.table if report.excerpt is None else report.excerpt).head(_MOST_ROWS))
+    shown = flat((report.table if report.excerpt is None else report.excerpt).head(report.most_rows))
     table = Table(box=box.SIMPLE_HEAD)
     for name in shown.columns:
         table.add_column(printable(str(name)).replace("_", " "), justify="right", overflow="fold")

@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 from wardrop import park_and_ride
 from wardrop._arrays import Floats, as_integer
+from wardrop._control import countdown
 from wardrop._errors import InputError
 from wardrop.cli import _park_and_ride_reports as reports
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
@@ -19,7 +20,7 @@ from wardrop.cli._park_and_ride_input import Source, number, reads_lots
 from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
 from wardrop.io._atomic import replacing
-from wardrop.park_and_ride._sizing import MAX_NODES, countdown
+from wardrop.park_and_ride._sizing import MAX_NODES
 
 
 class _SizeByDefault(TyperGroup):

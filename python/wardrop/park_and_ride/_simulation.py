@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, Indices, as_floats, as_integer, as_number
-from wardrop._control import ProgressCallback, make_control
+from wardrop._control import ProgressCallback, countdown, make_control
 from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError, require_type, warn
 from wardrop._frozen import Result
 from wardrop.park_and_ride._equilibrium import equilibrium
 from wardrop.park_and_ride._lots import Lots
-from wardrop.park_and_ride._sizing import countdown, size_continuous
+from wardrop.park_and_ride._sizing import size_continuous
 
 if TYPE_CHECKING:
     import pandas as pd

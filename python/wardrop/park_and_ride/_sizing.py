@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -13,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_choice, as_integer, as_number
-from wardrop._control import ProgressCallback, make_control
+from wardrop._control import ProgressCallback, countdown, make_control
 from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, listing, require_type, warn
 from wardrop._frozen import Result
 from wardrop._ids import Ids
@@ -172,16 +170,6 @@ def size_continuous(
 
 def search_limits(gap: float, max_nodes: int) -> tuple[float, int]:
     return as_number("gap", gap), as_integer("max_nodes", max_nodes, lowest=1, highest=2**62)
-
-
-def countdown(time_limit: float | None) -> Callable[[], float | None]:
-    """A clock of the seconds left, for several solves under one limit."""
-    start = time.monotonic()
-    if time_limit is None:
-        return lambda: None
-    seconds = as_number("time_limit", time_limit)
-    # A limit that is not valid passes through, for the core to refuse.
-    return lambda: max(seconds - (time.monotonic() - start), 0.0) if seconds >= 0 else seconds
 
 
 def as_plan(lots: Lots, lower: Floats, upper: Floats, found: _core.park_and_ride.Plan) -> Plan:

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_choice, as_floats
-from wardrop._control import Progress, ProgressCallback, make_control
+from wardrop._control import Progress, ProgressCallback, countdown, make_control
 from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, require_type, warn
 from wardrop._frozen import Result
 from wardrop.park_and_ride._attributes import Attributes, require_each
 from wardrop.park_and_ride._lots import Lots
-from wardrop.park_and_ride._sizing import MAX_NODES, Plan, as_plan, countdown, search_limits
+from wardrop.park_and_ride._sizing import MAX_NODES, Plan, as_plan, search_limits
 
 if TYPE_CHECKING:
     import pandas as pd
