@@ -25,6 +25,8 @@ void bind_network(py::module_ module);
 void bind_assignment(py::module_ module);
 
 void bind_commute(py::module_ module);
+
+void bind_permits(py::module_ module);
 void bind_reservation(py::module_ module);
 
 void bind_park_and_ride(py::module_ module);

@@ -12,6 +12,8 @@ PYBIND11_MODULE(_core, module) {
 
     bind_commute(module.def_submodule("commute"));
 
+    bind_permits(module.def_submodule("permits"));
+
     bind_park_and_ride(module.def_submodule("park_and_ride"));
     bind_reservation(module.def_submodule("reservation"));
 }

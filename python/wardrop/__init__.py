@@ -27,6 +27,7 @@ from wardrop.io._incentives import read_suburbs
 from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
 from wardrop.io._network_reader import read_network
 from wardrop.io._park_and_ride import read_park_and_ride
+from wardrop.io._permits import read_permits
 from wardrop.io._reservation import read_meters, read_occupancy
 from wardrop.io._saved import load_result, save_result
 from wardrop.io._writers import write_result
@@ -65,6 +66,7 @@ __all__ = [
     "read_nodes",
     "read_occupancy",
     "read_park_and_ride",
+    "read_permits",
     "read_suburbs",
     "save_result",
     "shortest_paths",

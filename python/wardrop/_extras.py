@@ -10,7 +10,13 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message gives the command that installs it."""
 
 
-_PACKAGES = {"plot": "matplotlib", "omx": "h5py", "excel": "python-calamine", "milp": "highspy"}
+_PACKAGES = {
+    "plot": "matplotlib",
+    "omx": "h5py",
+    "excel": "python-calamine",
+    "milp": "highspy",
+    "kriging": "scikit-learn",
+}
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -11,6 +11,13 @@ from wardrop.plot._park_and_ride import (
     park_and_ride_sweep,
     park_and_ride_utilities,
 )
+from wardrop.plot._permits import (
+    permits_allocation,
+    permits_frontier,
+    permits_lorenz,
+    permits_policies,
+    permits_sweep,
+)
 from wardrop.plot._reservation import reservation_fit, reservation_maps, reservation_periods
 
 __all__ = [
@@ -25,6 +32,11 @@ __all__ = [
     "park_and_ride_subsets",
     "park_and_ride_sweep",
     "park_and_ride_utilities",
+    "permits_allocation",
+    "permits_frontier",
+    "permits_lorenz",
+    "permits_policies",
+    "permits_sweep",
     "reservation_fit",
     "reservation_maps",
     "reservation_periods",

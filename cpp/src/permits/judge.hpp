@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "permits/market.hpp"
+#include "wardrop/permits/allocation.hpp"
+
+namespace wardrop::permits {
+
+/// Solves the equilibria of many allocations, side by side and from one warm start.
+class Judge {
+public:
+    struct Verdict {
+        Trial trial;
+        State state;
+    };
+
+    Judge(const City& city, VectorView cost_before, Monitor& monitor);
+
+    /// The quota is each allocation's sum, unless one is given for all.
+    std::vector<Verdict> judge(const std::vector<Vector>& allocations, const std::optional<State>& warm_start,
+                               std::optional<double> quota = std::nullopt);
+
+private:
+    City city_;
+    Vector cost_before_;
+    Monitor& monitor_;
+    /// One a thread, built when first needed.
+    std::vector<std::unique_ptr<Market>> markets_;
+};
+
+}  // namespace wardrop::permits

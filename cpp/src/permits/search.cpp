@@ -1,0 +1,277 @@
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "permits/judge.hpp"
+#include "wardrop/numerics/checks.hpp"
+#include "wardrop/numerics/random.hpp"
+
+namespace wardrop::permits {
+namespace {
+
+/// Fixed, so that the course of a search does not depend on the number of threads.
+constexpr std::size_t batch_size = 8;
+/// Restarts in a row that may find nothing new to try.
+constexpr int patience = 50;
+
+struct Transfer {
+    Index from;
+    Index to;
+};
+
+/// Measures each group's marginal effect, moves permits from the worst groups to the best, then tries
+/// transfers between two groups; at a local optimum, it starts again from a shaken copy of the best.
+class Searcher {
+public:
+    Searcher(const City& city, VectorView cost_before, double total, const SearchOptions& options,
+             Monitor& monitor)
+        : city_(city),
+          total_(total),
+          options_(options),
+          monitor_(monitor),
+          judge_(city, cost_before, monitor),
+          random_(options.seed, 0),
+          most_(city.groups().internal.select(city.groups().people.array().floor(), 0)) {
+        require("total", total, rule::non_negative);
+        if (total != std::floor(total) || total > most_.sum()) {
+            throw InputError("total is " + to_text(total) +
+                             "; it must be a whole number of permits, at most " + "one for each of the " +
+                             to_text(most_.sum()) + " internal people");
+        }
+        for (Index group = 0; group < most_.size(); ++group) {
+            if (most_[group] > 0) eligible_.push_back(group);
+        }
+    }
+
+    Search run() {
+        std::vector<Vector> all;
+        const bool few = list_all(all);
+        if (few) {
+            consider({all[0]});
+            consider(all);
+        } else {
+            consider(starts());
+            for (int idle = 0; idle < patience && !spent();) {
+                const std::int64_t before = result_.evaluations;
+                descend();
+                shake();
+                idle = result_.evaluations > before ? 0 : idle + 1;
+            }
+        }
+        result_.finished = !monitor_.should_stop();
+        result_.exhaustive = few && result_.finished;
+        return std::move(result_);
+    }
+
+private:
+    struct Candidate {
+        Vector permits;
+        std::optional<State> state;
+        double score = infinity;
+    };
+
+    bool spent() { return result_.evaluations >= options_.evaluations || monitor_.should_stop(); }
+
+    /// Every allocation, unless there are more than may be evaluated.
+    bool list_all(std::vector<Vector>& all) const {
+        Vector permits = Vector::Zero(most_.size());
+        double loose = total_;
+        while (std::ssize(all) < options_.evaluations) {
+            for (const Index group : eligible_) {
+                if (loose == 0) break;
+                loose -= permits[group] = std::min(loose, most_[group]);
+            }
+            all.push_back(permits);
+            // Like an odometer: the first group that can take one from those before it does, and they refill.
+            const auto next = std::ranges::find_if(eligible_, [&](Index group) {
+                if (loose > 0 && permits[group] < most_[group]) return true;
+                loose += std::exchange(permits[group], 0);
+                return false;
+            });
+            if (next == eligible_.end()) return true;
+            ++permits[*next];
+            --loose;
+        }
+        return false;
+    }
+
+    /// Equal shares of the people in `first`, and what is left likewise among the others.
+    [[nodiscard]] Vector favouring(const Mask& first) const {
+        Vector permits = Vector::Zero(most_.size());
+        for (const Vector& room : {Vector(first.select(most_, 0)), Vector(first.select(0, most_))}) {
+            double left = std::min(total_ - permits.sum(), room.sum());
+            double room_left = room.sum();
+            for (const Index group : eligible_) {
+                if (room[group] == 0) continue;
+                const double given = std::round(left * room[group] / room_left);
+                permits[group] = given;
+                left -= given;
+                room_left -= room[group];
+            }
+        }
+        return permits;
+    }
+
+    [[nodiscard]] std::vector<Vector> starts() const {
+        const Mask& car = city_.groups().car;
+        std::vector<Vector> all{favouring(Mask::Ones(car.size())), favouring(car), favouring(!car.array())};
+        if (options_.start.size() > 0) all.insert(all.begin(), options_.start);
+        return all;
+    }
+
+    std::vector<Judge::Verdict> solve(std::vector<Vector> allocations) {
+        allocations.resize(std::min(std::ssize(allocations), options_.evaluations - result_.evaluations));
+        auto verdicts = judge_.judge(allocations, now_.state, total_);
+        result_.evaluations += std::ssize(allocations);
+        monitor_.report({.stage = "allocation", .step = result_.evaluations, .total = options_.evaluations});
+        return verdicts;
+    }
+
+    /// Moves to the best of those that are new, if it is better.
+    bool consider(std::vector<Vector> allocations) {
+        std::erase_if(allocations,
+                      [&](const Vector& each) { return !seen_.emplace(each.begin(), each.end()).second; });
+        bool moved = false;
+        for (auto& [trial, state] : solve(std::move(allocations))) {
+            const double score = options_.objective.score(trial);
+            if (score < now_.score - 1e-10 * std::abs(score) || now_.permits.size() == 0) {
+                now_ = {trial.permits, trial.solved ? std::optional(std::move(state)) : now_.state, score};
+                moved = true;
+            }
+            result_.trials.push_back(std::move(trial));
+        }
+        if (now_.score <= best_.score) best_ = now_;
+        return moved;
+    }
+
+    /// What one more permit for each group does to the score, if it comes from nobody and the quota stays.
+    Vector marginal_effects() {
+        std::vector<Vector> probes;
+        for (const Index group : eligible_) {
+            probes.push_back(now_.permits);
+            probes.back()[group] += now_.permits[group] < most_[group] ? 1 : -1;
+        }
+        Vector effect = Vector::Zero(most_.size());
+        auto group = eligible_.begin();
+        for (const auto& [trial, state] : solve(std::move(probes))) {
+            const double rise = options_.objective.score(trial) - now_.score;
+            if (std::isfinite(rise)) effect[*group] = rise * (trial.permits[*group] - now_.permits[*group]);
+            ++group;
+        }
+        return effect;
+    }
+
+    [[nodiscard]] double room(const Vector& permits, Transfer transfer) const {
+        return std::min(permits[transfer.from], most_[transfer.to] - permits[transfer.to]);
+    }
+
+    static Vector after(Vector permits, Transfer transfer, double amount) {
+        permits[transfer.from] -= amount;
+        permits[transfer.to] += amount;
+        return permits;
+    }
+
+    /// Moves this many permits from the worst groups of `order` to the best, or as many as gain by it.
+    [[nodiscard]] Vector poured(const std::vector<Index>& order, double& amount) const {
+        Vector permits = now_.permits;
+        double left = amount;
+        for (auto to = order.begin(), from = order.end() - 1; to < from && left > 0;) {
+            const double moved = std::min(left, room(permits, {*from, *to}));
+            permits = after(std::move(permits), {*from, *to}, moved);
+            left -= moved;
+            if (permits[*from] == 0) --from;
+            if (permits[*to] == most_[*to]) ++to;
+        }
+        amount -= left;
+        return permits;
+    }
+
+    bool pour(const std::vector<Index>& order) {
+        std::vector<Vector> steps;
+        for (double amount = total_; amount >= 1; amount = std::floor(amount / 2.5))
+            steps.push_back(poured(order, amount));
+        return consider(std::move(steps));
+    }
+
+    /// Tries transfers between two groups, those that promise most first: as many permits as fit, a random
+    /// number, and one. Goes on through the list while its batches bring gains.
+    bool exchange(const std::vector<Index>& order, const Vector& effect) {
+        std::vector<Transfer> transfers;
+        const Index count = std::ssize(order);
+        for (Index span = count - 1; span > -count && std::ssize(transfers) < 4 * count; --span) {
+            for (Index to = std::max<Index>(0, -span); span != 0 && std::max(to, to + span) < count; ++to) {
+                const Transfer transfer{order[to + span], order[to]};
+                if (room(now_.permits, transfer) > 0) transfers.push_back(transfer);
+            }
+        }
+        bool moved = false;
+        std::vector<Vector> batch;
+        for (const Transfer transfer : transfers) {
+            const double most = room(now_.permits, transfer);
+            if (most == 0) continue;
+            batch.push_back(after(now_.permits, transfer, most));
+            if (effect[transfer.to] < effect[transfer.from]) {
+                batch.push_back(after(now_.permits, transfer, std::round(std::pow(most, random_.uniform()))));
+                batch.push_back(after(now_.permits, transfer, 1));
+            }
+            if (batch.size() < batch_size) continue;
+            const bool gained = consider(std::exchange(batch, {}));
+            if (spent() || (moved && !gained)) return moved;
+            moved = moved || gained;
+        }
+        return consider(std::move(batch)) || moved;
+    }
+
+    void descend() {
+        while (!spent() && now_.score < infinity) {
+            const Vector effect = marginal_effects();
+            std::vector<Index> order = eligible_;
+            std::ranges::stable_sort(order, {}, [&](Index group) { return effect[group]; });
+            if (!pour(order) && !exchange(order, effect)) return;
+        }
+    }
+
+    void shake() {
+        Vector permits = best_.permits;
+        const auto any = [&] { return eligible_[random_.below(std::ssize(eligible_))]; };
+        for (Index moves = 2 + random_.below(2 * std::ssize(eligible_)); moves > 0; --moves) {
+            const Transfer transfer{any(), any()};
+            permits = after(permits, transfer, std::ceil(room(permits, transfer) * random_.uniform()));
+        }
+        now_.score = infinity;
+        consider({permits});
+    }
+
+    const City& city_;
+    double total_;
+    const SearchOptions& options_;
+    Monitor& monitor_;
+    Judge judge_;
+    RandomStream random_;
+    /// The permits that each group can hold, and the groups that can hold any.
+    Vector most_;
+    std::vector<Index> eligible_;
+    std::set<std::vector<double>> seen_;
+    Candidate now_;
+    Candidate best_;
+    Search result_;
+};
+
+}  // namespace
+
+Search search(const City& city, VectorView cost_before, double total, const SearchOptions& options,
+              const Control& control) {
+    require("evaluations", static_cast<double>(options.evaluations), {1, 1e6, "from 1 to a million"});
+    require("gini_weight", options.objective.gini_weight, rule::non_negative);
+    require("welfare_weight", options.objective.welfare_weight, rule::non_negative);
+    if (options.start.size() > 0) {
+        validate_permits(city.groups(), options.start);
+        if (options.start.sum() != total)
+            throw InputError("the permits to start from must add up to the total");
+    }
+    Monitor monitor(control);
+    return Searcher(city, cost_before, total, options, monitor).run();
+}
+
+}  // namespace wardrop::permits

@@ -1,0 +1,91 @@
+from enum import Enum
+from typing import Any
+
+from wardrop._arrays import Floats, Indices, Mask
+from wardrop._core.network import Network
+from wardrop._core.numerics import Control
+
+class Paths:
+    def __init__(self, tail: Indices, head: Indices, time: Floats, fare: Floats, walking: Mask) -> None: ...
+    def validate(self) -> None: ...
+
+class Lots:
+    def __init__(
+        self,
+        node: Indices,
+        reserved: Mask,
+        spaces: Floats,
+        fee: Floats,
+        search_time: Floats,
+        search_growth: Floats,
+        search_power: Floats,
+        name: list[str],
+    ) -> None: ...
+    def validate(self) -> None: ...
+
+class Groups:
+    def __init__(
+        self,
+        origin: Indices,
+        destination: Indices,
+        people: Floats,
+        car: Mask,
+        internal: Mask,
+        may_ride: Mask,
+        value_of_time: Floats,
+        mode_sensitivity: Floats,
+        route_sensitivity: Floats,
+        cruising_sensitivity: Floats,
+    ) -> None: ...
+    def validate(self) -> None: ...
+    def validate_permits(self, permits: Floats) -> None: ...
+
+class City:
+    def __init__(self, roads: Network, node_count: int, paths: Paths, lots: Lots, groups: Groups) -> None: ...
+
+class Sharing(Enum):
+    none = 0
+    paid_booking = 1
+    tradable = 2
+
+class Policy:
+    def __init__(self, sharing: Sharing, permits: Floats, quota: float, booking_fee: float) -> None: ...
+
+class State:
+    def __init__(self, flow: Floats, searches: Floats, shadow_price: Floats, price: float) -> None: ...
+
+class Trial:
+    permits: Floats
+    solved: bool
+    gini: float | None
+    welfare: float
+    internal_welfare: float
+    price: float
+
+class Objective:
+    def __init__(self, gini_weight: float, welfare_weight: float) -> None: ...
+    def score(self, trial: Trial) -> float: ...
+
+class SearchOptions:
+    def __init__(self, objective: Objective, evaluations: int, seed: int, start: Floats) -> None: ...
+
+class Search:
+    trials: list[Trial]
+    evaluations: int
+    exhaustive: bool
+    finished: bool
+
+def equilibrium(
+    city: City,
+    policy: Policy,
+    tolerance: float,
+    max_iterations: int,
+    warm_start: State | None,
+    control: Control,
+) -> dict[str, Any]: ...
+def gini(people: Floats, value: Floats) -> float | None: ...
+def appraise(city: City, cost_before: Floats, permits: Floats, cost: Floats) -> Trial: ...
+def evaluate(city: City, cost_before: Floats, allocations: Floats, control: Control) -> list[Trial]: ...
+def search(
+    city: City, cost_before: Floats, total: float, options: SearchOptions, control: Control
+) -> Search: ...

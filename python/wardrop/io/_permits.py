@@ -1,0 +1,130 @@
+"""Reads the tables of a city with reserved and public parking."""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from wardrop._arrays import Floats
+from wardrop._network import Network
+from wardrop.io._fields import LINK_FIELDS
+from wardrop.io._network_reader import read_network
+from wardrop.io._quantities import quantity
+from wardrop.io._table import Table, TableOptions, TableSource, read_table, share_columns
+from wardrop.io._units import TIME
+from wardrop.permits import City, Groups, Links, Lots
+
+_PATH_FIELDS = {
+    "tail": LINK_FIELDS["tail"],
+    "head": LINK_FIELDS["head"],
+    "time": ("travel_time", *TIME.headings("time")),
+    "fare": ("fee",),
+    "directed": (),
+}
+_LOT_FIELDS = {
+    "lot": ("lot_id", "node", "node_id", "name", "id"),
+    "kind": ("type",),
+    "spaces": ("capacity",),
+    "fee": ("parking_fee", "price"),
+    "search_time": TIME.headings("search_time"),
+    "search_growth": (),
+    "search_power": (),
+}
+_GROUP_FIELDS = {
+    "group": ("group_id", "name", "id"),
+    "origin": ("from", "home"),
+    "destination": ("to", "workplace"),
+    "people": ("users", "commuters", "demand", "trips"),
+    "value_of_time": ("vot",),
+    "car": ("has_car", "owns_car", "car_ownership"),
+    "internal": (),
+    "permits": ("permits_held",),
+    "may_ride": (),
+    "mode_sensitivity": (),
+    "route_sensitivity": (),
+    "cruising_sensitivity": (),
+}
+
+
+def read_permits(
+    roads: Any,
+    lots: TableSource,
+    groups: TableSource,
+    *,
+    walks: TableSource | None = None,
+    transit: TableSource | None = None,
+    **options: Unpack[TableOptions],
+) -> City:
+    """A city from files or DataFrames. `roads` is a Network, or anything that `read_network` reads.
+
+    A field in `columns` is mapped in every table that has it.
+    """
+    kinds = (LINK_FIELDS, _LOT_FIELDS, _GROUP_FIELDS, _PATH_FIELDS)
+    for_roads, for_lots, for_groups, for_paths = (
+        options | {"columns": columns} for columns in share_columns(options.get("columns"), *kinds)
+    )
+    network = roads if isinstance(roads, Network) else read_network(roads, **for_roads)
+    lot_table = read_table(lots, _LOT_FIELDS, **for_lots)
+    group_table = read_table(groups, _GROUP_FIELDS, **for_groups)
+    links = {
+        name: _links(read_table(source, _PATH_FIELDS, **for_paths))
+        for name, source in (("walks", walks), ("transit", transit))
+        if source is not None
+    }
+    with lot_table.locating("lot"), group_table.locating("group"):
+        return City(network, _lots(lot_table), _groups(group_table), **links)
+
+
+def _defaults(kind: type) -> dict[str, Any]:
+    return dict(vars(kind)["__init__"].__kwdefaults__)
+
+
+def _links(table: Table) -> Links:
+    with table.locating("link"):
+        return Links(
+            table.ids("tail"),
+            table.ids("head"),
+            quantity(table, "time", TIME, "min"),
+            fare=table.numbers("fare", 0),
+            directed=table.flags("directed", default=True),
+        )
+
+
+def _lots(table: Table) -> Lots:
+    usual = _defaults(Lots)
+    return Lots(
+        table.ids("lot"),
+        [kind.casefold() for kind in table.text("kind")],
+        table.numbers("spaces"),
+        search_time=quantity(table, "search_time", TIME, "min", usual["search_time"]),
+        **{name: table.numbers(name, usual[name]) for name in ("fee", "search_growth", "search_power")},
+    )
+
+
+def _groups(table: Table) -> Groups:
+    usual = _defaults(Groups)
+    car, internal = table.flags("car"), table.flags("internal")
+    numbers = ("permits", "mode_sensitivity", "route_sensitivity", "cruising_sensitivity")
+    return Groups(
+        table.ids("origin"),
+        table.ids("destination"),
+        table.numbers("people"),
+        _money_an_hour(table),
+        car=car,
+        internal=internal,
+        may_ride=np.where(table.blank("may_ride"), internal | ~car, table.flags("may_ride", default=True)),
+        group_id=table.ids("group") if "group" in table else None,
+        **{name: table.numbers(name, usual[name]) for name in numbers},
+    )
+
+
+def _money_an_hour(table: Table) -> Floats:
+    """The heading may end in a unit of time, as in "value of time ($/min)"."""
+    unit = (table.unit("value_of_time") or "").casefold().replace("per ", "/")
+    per = (
+        TIME.take(unit.rpartition("/")[2], f"{table.name}: the time in value_of_time's unit")
+        if "/" in unit
+        else "h"
+    )
+    return table.numbers("value_of_time") * (TIME.size["h"] / TIME.size[per])

@@ -1,0 +1,171 @@
+"""The equilibrium of modes, routes, lots and the market under one policy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wardrop import _core
+from wardrop._arrays import Floats, as_choice, as_integer, as_number
+from wardrop._control import ProgressCallback, countdown, make_control
+from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError, require_type, warn
+from wardrop.permits._city import City
+from wardrop.permits._result import Equilibrium
+
+POLICIES = ("no-sharing", "paid-booking", "tradable")
+TOLERANCE = 1e-8
+MAX_ITERATIONS = 1000
+
+#: Gives the control for the next of several solves, with what is left of their common time limit.
+Controls = Callable[[], "_core.numerics.Control"]
+
+
+def controls(threads: int | None, time_limit: float | None, progress: ProgressCallback | None) -> Controls:
+    left = countdown(time_limit)
+    return lambda: make_control(threads, left(), progress)
+
+
+def equilibrium(
+    city: City,
+    allocation: ArrayLike | Mapping[Any, float] | None = None,
+    *,
+    policy: str = "tradable",
+    bookings: int | None = None,
+    booking_fee: float | None = None,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = MAX_ITERATIONS,
+    warm_start: Equilibrium | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Equilibrium:
+    """Who rides, who parks where, and at what price permits trade.
+
+    Args:
+        allocation: The permits given to each group, in their order or by id. By default, the groups' own.
+        policy: "tradable", "paid-booking" or "no-sharing".
+        bookings: The reserved spaces that external people may book. By default, as many as there are permits
+            beyond one for each internal car owner.
+        booking_fee: By default, the mean fee of the public spaces.
+        warm_start: Any earlier result on the same roads and lots.
+    """
+    require_type("city", city, City)
+    as_choice("policy", policy, POLICIES)
+    if policy != "paid-booking" and (bookings is not None or booking_fee is not None):
+        raise InputError(f"bookings and booking_fee have no meaning for the policy '{policy}'")
+    if policy == "no-sharing" and allocation is not None:
+        raise InputError("an allocation has no meaning for the policy 'no-sharing'")
+    if warm_start is not None:
+        require_type("warm_start", warm_start, Equilibrium)
+    held = city.groups.permits if allocation is None else city.groups._allocation(allocation)
+    solver = Solver(city, controls(threads, time_limit, progress), tolerance, max_iterations)
+    if policy == "paid-booking":
+        return warned(solver.paid_booking(held, bookings, booking_fee, warm_start))
+    return warned(
+        solver.tradable(held, warm_start) if policy == "tradable" else solver.no_sharing(warm_start)
+    )
+
+
+def warned(result: Equilibrium) -> Equilibrium:
+    if not result.converged:
+        warn(
+            f"the {result.policy} equilibrium, or the one without sharing that its benefits are measured "
+            f"from, stopped short; its own residual is {result.residual:.2g}",
+            ConvergenceWarning,
+        )
+    return result
+
+
+class Solver:
+    """Solves a city's policies, and measures each against the one without sharing."""
+
+    def __init__(
+        self,
+        city: City,
+        control: Controls,
+        tolerance: float = TOLERANCE,
+        max_iterations: int = MAX_ITERATIONS,
+    ) -> None:
+        require_type("city", city, City)
+        self.city = city
+        self.control = control
+        self._tolerance = as_number("tolerance", tolerance)
+        self._max_iterations = as_integer("max_iterations", max_iterations)
+        self._nobody = np.zeros(len(city.groups))
+        self._baseline: dict[str, Any] | None = None
+
+    def no_sharing(self, warm_start: Equilibrium | None = None) -> Equilibrium:
+        if warm_start is not None:
+            self._baseline = self._solve(_core.permits.Sharing.none, self._nobody, 0, 0, warm_start)
+        return self._result("no-sharing", self.baseline(), self._nobody, 0)
+
+    def paid_booking(
+        self, held: Floats, bookings: int | None, fee: float | None, warm_start: Equilibrium | None = None
+    ) -> Equilibrium:
+        groups = self.city.groups
+        if bookings is None:
+            bookings = max(0, int(held.sum() - groups.people[groups.internal & groups.car].sum()))
+        bookings = as_integer("bookings", bookings)
+        fee = self._public_fee() if fee is None else as_number("booking_fee", fee)
+        fields = self._solve(_core.permits.Sharing.paid_booking, self._nobody, bookings, fee, warm_start)
+        fields |= {"price": fee, "booking_shadow_price": fields["price"]}
+        return self._result("paid-booking", fields, self._nobody, bookings)
+
+    def tradable(self, held: Floats, warm_start: Equilibrium | None = None) -> Equilibrium:
+        total = int(held.sum())
+        fields = self._solve(_core.permits.Sharing.tradable, held, total, 0, warm_start)
+        return self._result("tradable", fields, held, total)
+
+    def baseline(self) -> dict[str, Any]:
+        self._baseline = self._baseline or self.city._baselines.get(self._tolerance)
+        if self._baseline is None:
+            self._baseline = self._solve(_core.permits.Sharing.none, self._nobody, 0, 0, None)
+            if self._baseline["converged"]:
+                self.city._baselines[self._tolerance] = self._baseline
+        return self._baseline
+
+    def cost_before(self) -> Floats:
+        try:
+            return np.ascontiguousarray(self.baseline()["cost"][1::2])
+        except (InfeasibleError, InputError) as error:
+            error.args = (f"benefits are measured from the policy 'no-sharing', and there {error}",)
+            raise
+
+    def _public_fee(self) -> float:
+        lots = self.city.lots
+        limited = ~lots.reserved & np.isfinite(lots.spaces) & (lots.spaces > 0)
+        if not limited.any():
+            return 0.0 if lots.reserved.all() else float(lots.fee[~lots.reserved].mean())
+        return float(np.average(lots.fee[limited], weights=lots.spaces[limited]))
+
+    def _solve(
+        self, sharing: _core.permits.Sharing, held: Floats, quota: int, fee: float, start: Equilibrium | None
+    ) -> dict[str, Any]:
+        policy = _core.permits.Policy(sharing, held, quota, fee)
+        state = None if start is None else start._state()
+        with self.city.groups._naming():
+            return _core.permits.equilibrium(
+                self.city._native, policy, self._tolerance, self._max_iterations, state, self.control()
+            )
+
+    def _result(self, policy: str, solved: dict[str, Any], held: Floats, permits: int) -> Equilibrium:
+        fields = {"booking_shadow_price": 0.0, "benefit": None, "welfare": None, "gini": None, **solved}
+        fields |= self.city._split_paths(fields.pop("path_flow"))
+        fields["mode_flow"] = solved["mode_flow"].reshape(-1, 2, 3)
+        fields["cost"], fields["payment"] = solved["cost"].reshape(-1, 2), solved["payment"].reshape(-1, 2)
+        try:
+            before = self.cost_before()
+        except (InfeasibleError, InputError) as error:
+            warn(f"there are no benefits, welfare or Gini to report: {error}", DataWarning)
+        else:
+            trial = _core.permits.appraise(self.city._native, before, held, solved["cost"])
+            fields |= {
+                "benefit": before[:, None] - fields["cost"],
+                "welfare": trial.welfare,
+                "gini": trial.gini,
+            }
+            fields["converged"] &= self.baseline()["converged"]
+        return Equilibrium(city=self.city, policy=policy, permits=permits, allocation=held, **fields)

@@ -1,0 +1,107 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import wardrop as wd
+from permits.cases import random_city
+from wardrop import permits
+from wardrop.permits._kriging import feasible, symmetric_latin_hypercube
+
+
+@pytest.fixture(scope="module")
+def city():
+    return permits.example_city()
+
+
+@pytest.fixture(scope="module", params=[1, 2])
+def village(request):
+    """The example's network with four small internal groups, and the outcome of each allocation of 12."""
+    city, random = permits.example_city(), np.random.default_rng(request.param)
+    groups = permits.Groups(
+        ["o1", "o2", "o1", "o2", "o1"],
+        ["d1", "d2", "d3", "d4", "d7"],
+        [6, 7, 8, 5, 30],
+        random.uniform(15, 40, 5),
+        car=[False, True, True, True, True],
+        internal=[True] * 4 + [False],
+    )
+    city = city.replace(groups=groups, lots=city.lots.replace(spaces=np.ceil(city.lots.spaces / 100)))
+    every = (held for held in itertools.product(*map(range, [7, 8, 9, 6, 1])) if sum(held) == 12)
+    return city, [permits.equilibrium(city, held) for held in every]
+
+
+@pytest.mark.parametrize("objective", ["gini", "welfare"])
+@pytest.mark.parametrize(("method", "evaluations"), [("direct", 600), ("direct", 100), ("kriging", 100)])
+def test_matches_brute_force(village, objective, method, evaluations):
+    city, results = village
+    values = [getattr(result, objective) for result in results if getattr(result, objective) is not None]
+    found = permits.allocate(city, 12, objective=objective, method=method, evaluations=evaluations)
+    assert getattr(found, objective) == pytest.approx((min if objective == "gini" else max)(values), rel=1e-7)
+    assert found.heuristic == (evaluations < len(results))
+    assert found.evaluations <= min(evaluations, len(results))
+
+
+def test_frontier_is_undominated_by_brute_force(village):
+    city, results = village
+    frontier = permits.frontier(city, 12, points=50)
+    figures = np.array([(result.gini, -result.welfare) for result in results if result.gini is not None])
+    best = [point for point in figures if not (figures < point - 1e-7).all(axis=1).any()]
+    assert np.column_stack([frontier.gini, -frontier.welfare]) == pytest.approx(
+        np.array(sorted(best, key=tuple))
+    )
+
+
+def test_search_beats_random_allocations_and_ignores_threads():
+    city = random_city(2)
+    groups, total = city.groups, city.groups.permits.sum()
+    one, two = (permits.allocate(city, evaluations=200, threads=threads) for threads in (1, 2))
+    assert np.array_equal(one.trials.allocation, two.trials.allocation)
+    assert (one.trials.allocation.sum(axis=1) == total).all()
+    rows = np.zeros((100, len(groups)))
+    most = groups.people[groups.internal]
+    rows[:, groups.internal] = feasible(np.random.default_rng(0).random((100, 7)) * most, most, total)
+    tried = permits.evaluate(city, rows)
+    assert one.gini < tried.gini.min()
+    assert tried.welfare[7] == pytest.approx(permits.equilibrium(city, rows[7]).welfare, rel=1e-7)
+
+
+def test_frontier_and_sweep_of_the_example(city):
+    frontier = permits.frontier(city, evaluations=200, points=6)
+    assert len(frontier) > 2
+    assert (np.diff(frontier.gini) > 0).all()
+    assert (np.diff(frontier.welfare) > 0).all()
+    assert (frontier.allocation.sum(axis=1) == 2600).all()
+    assert frontier.gini[1] == pytest.approx(permits.equilibrium(city, frontier.allocation[1]).gini)
+
+    sweep = permits.sweep(city, [3000, 2200, 2600], evaluations=100)
+    assert sweep.lowest_gini.allocation.sum(axis=1).tolist() == [2200, 2600, 3000]
+    assert (sweep.lowest_gini.gini <= sweep.highest_welfare.gini).all()
+    assert (sweep.lowest_gini.welfare <= sweep.highest_welfare.welfare).all()
+    assert (np.diff(sweep.highest_welfare.price) < 0).all()
+
+
+def test_the_design_is_a_symmetric_latin_hypercube():
+    points = symmetric_latin_hypercube(np.random.default_rng(0), 20, 7)
+    assert (np.sort(np.floor(20 * points), axis=0) == np.arange(20)[:, None]).all()
+    assert points[:10] + points[10:] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("total", [0, 1, 150, 311, 312])
+def test_rounding_keeps_the_total_and_the_bounds(total):
+    most = np.array([1.0, 4, 7, 300])
+    rows = feasible(np.random.default_rng(0).normal(size=(200, 4)) * most, most, total)
+    assert (rows.sum(axis=1) == total).all()
+    assert ((rows >= 0) & (rows <= most) & (rows == rows.round())).all()
+
+
+@pytest.mark.parametrize("method", ["direct", "kriging"])
+def test_limits_and_bad_requests(city, method):
+    with pytest.warns(wd.ConvergenceWarning):
+        stopped = permits.allocate(city, method=method, time_limit=0)
+    assert (stopped.converged, stopped.allocation.sum()) == (False, 2600)
+    assert not permits.allocate(city, 3500, objective="welfare", method=method).heuristic
+    with pytest.raises(wd.InputError, match="3,500 internal people"):
+        permits.allocate(city, 3501, method=method)
+    with pytest.raises(wd.InfeasibleError, match="no Gini"):
+        permits.allocate(city, 0, method=method)
