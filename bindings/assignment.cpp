@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "common.hpp"
+#include "assignment.hpp"
 #include "wardrop/assignment/analysis.hpp"
 #include "wardrop/assignment/assign.hpp"
 #include "wardrop/assignment/shortest_paths.hpp"
@@ -12,11 +12,6 @@ namespace wardrop::bindings {
 namespace {
 
 using namespace assignment;
-
-/// Gives the opaque Solution a type that Python can hold.
-struct SolutionHandle {
-    std::shared_ptr<const Solution> solution;
-};
 
 void translate(std::exception_ptr failure) {
     try {
@@ -129,6 +124,7 @@ void bind_assignment(py::module_ module) {
     bind_inputs(module);
     bind_results(module);
     bind_analysis(module);
+    bind_derivatives(module);
     py::register_local_exception_translator(translate);
     module.def(
         "assign",

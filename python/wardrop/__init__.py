@@ -8,7 +8,10 @@ from wardrop._synthetic import synthetic_city
 from wardrop._version import __version__
 from wardrop.assignment import (
     Assignment,
+    Change,
     ClassResult,
+    Derivatives,
+    Gradient,
     History,
     ModeChoice,
     PathFlows,
@@ -34,12 +37,15 @@ from wardrop.io._writers import write_result
 
 __all__ = [
     "Assignment",
+    "Change",
     "Check",
     "ClassResult",
     "ConvergenceWarning",
     "DataWarning",
     "Demand",
+    "Derivatives",
     "Finding",
+    "Gradient",
     "History",
     "InfeasibleError",
     "InputError",

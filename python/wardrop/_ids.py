@@ -97,6 +97,8 @@ def _factorize_integers(values: Ids) -> tuple[Ids, NDArray[Any]]:
 
 def find(known: Ids, wanted: Ids) -> Indices:
     """The position of each wanted id among the distinct known ones, or -1."""
+    if known.dtype == wanted.dtype == np.int64 and np.array_equal(known, wanted):
+        return np.arange(len(known), dtype=np.int32)
     distinct, (known_at, wanted_at) = factorize(known, wanted)
     position = np.full(len(distinct), -1, dtype=np.int32)
     position[known_at] = np.arange(len(known), dtype=np.int32)

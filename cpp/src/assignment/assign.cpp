@@ -11,6 +11,13 @@
 namespace wardrop::assignment {
 namespace {
 
+/// Waking a second thread would take longer than a round of such a problem.
+bool is_tiny(const Network& network, const std::vector<UserClass>& classes) {
+    Index size = network.link_count();
+    for (const UserClass& own : classes) size += own.demand.pair_count();
+    return size < 2000;
+}
+
 Matrix mode_trips(const Traffic& traffic, const ModeChoice& modes, const Vector& drivers,
                   const Vector& pair_cost) {
     const Demand& demand = traffic.demand;
@@ -20,10 +27,8 @@ Matrix mode_trips(const Traffic& traffic, const ModeChoice& modes, const Vector&
         const bool intrazonal = demand.origin()[row] == demand.destination()[row];
         const double driving = intrazonal ? Logit(traffic, modes, row).drivers(0) : drivers[row];
         trips(row, 0) = std::min(driving / traffic.car_equivalents, demand.trips()[row]);
-        if (traffic.other_utility[row] == -infinity) continue;
         for (Index mode = 0; mode < modes.utility.cols(); ++mode) {
-            trips(row, 1 + mode) = (demand.trips()[row] - trips(row, 0)) *
-                                   std::exp(modes.utility(row, mode) - traffic.other_utility[row]);
+            trips(row, 1 + mode) = (demand.trips()[row] - trips(row, 0)) * traffic.share_of_others(row, mode);
         }
     }
     return trips;
@@ -77,7 +82,9 @@ Assignment result_of(std::shared_ptr<const Solution> solution, std::vector<Itera
 Assignment assign(const Network& network, const std::vector<UserClass>& classes, const Options& options) {
     require("gap", options.gap, rule::non_negative);
     require("max_iterations", static_cast<double>(options.max_iterations), rule::non_negative);
-    Monitor monitor(options.control);
+    Control control = options.control;
+    if (control.threads >= 0 && is_tiny(network, classes)) control.threads = 1;
+    Monitor monitor(std::move(control));
     const int threads = monitor.threads();
     const auto solution = std::make_shared<Solution>(network, classes, options.optimum, options.search,
                                                      options.warm_start.solution.get(), threads);
@@ -93,6 +100,7 @@ Assignment assign(const Network& network, const std::vector<UserClass>& classes,
     const Solve solve{*solution, options, monitor, pricing, evidence};
     const Status status =
         options.method == Method::newton ? solve_by_newton(solve) : solve_by_frank_wolfe(solve);
+    std::move(pricing).finish();
     return result_of(solution, evidence.history(), status);
 }
 

@@ -3,11 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "assignment/joint_step.hpp"
+
 namespace wardrop::assignment {
 namespace {
 
 // A link's time is evaluated anew once its flow has changed by this share.
-double tangent_reach = 0.03;
+constexpr double tangent_reach = 0.05;
+// A detour is passed over while its excess cost is below this many times its even share of what may remain.
+constexpr double negligible_excess = 1.5;
+constexpr double further_fall = 5;
+constexpr double most_visits_per_detour = 200;
+constexpr int active_sweeps_per_full = 20;
+constexpr double most_relaxation = 1.6;
 
 int dearer_side(const Tangent& difference) {
     return difference.value > 0 ? 0 : 1;
@@ -31,23 +39,18 @@ void Balancer::evaluate_changed() {
 }
 
 Tangent Balancer::difference(std::int32_t detour) const {
-    std::array<Eigen::Array2d, 2> sums{Eigen::Array2d::Zero(), Eigen::Array2d::Zero()};
-    for (const int side : {0, 1}) {
-        for (const Segment link : detours_.links(detour, side))
-            sums[side] += Eigen::Array2d(links_[link].time, links_[link].slope);
-    }
-    return {sums[0][0] - sums[1][0] + detours_.fixed_difference(detour), sums[0][1] + sums[1][1]};
+    return detours_.difference(detour,
+                               [&](Segment link) { return Tangent{links_[link].time, links_[link].slope}; });
 }
 
 bool Balancer::shift(std::int32_t detour, int side, double amount) {
     bool curved = false;
-    const double reach = tangent_reach;
     const auto add = [&](std::span<const Segment> links, double change) {
         for (const Segment link : links) {
             Link& state = links_[link];
             state.flow += change;
             state.time += state.slope * change;
-            if (std::abs(state.flow - state.anchor) > reach * state.anchor) {
+            if (std::abs(state.flow - state.anchor) > tangent_reach * state.anchor) {
                 evaluate(link);
                 curved = true;
             }
@@ -126,30 +129,48 @@ double Balancer::sweep_active(double negligible, double relaxation) {
     return sum;
 }
 
-void Balancer::balance(double wanted) {
-    if (detours_.size() == 0) return;
+void Balancer::take_flows() {
     for (Segment link = 0; link < std::ssize(links_); ++link) links_[link].flow = solution_.flow[link];
-    long visits = 0;
-    int sweeps = 0, full = 0;
-    tangent_reach = 0.03;
-    const double negligible = 1 * wanted / detours_.size(), act = 0.5, om = 1.6, ramp = 0.2, drop = 1;
-    const int inner = 20;
-    const double budget = 200 * detours_.size();
-    while (visits < budget && !monitor_.should_stop()) {
-        evaluate_changed();
-        visits += detours_.size();
-        ++full;
-        if (sweep_all(negligible) <= wanted) break;
-        for (int pass = 0; pass < inner; ++pass) {
-            visits += active_.size();
-            ++sweeps;
-            if (sweep_active(drop * negligible, std::min(om, 2 - 1 / (1 + ramp * sweeps))) <= act * wanted)
-                break;
-        }
-        if (full == 1 && sweeps <= 0) break;
-    }
+}
+
+void Balancer::give_flows() {
     for (Segment link = 0; link < std::ssize(links_); ++link)
         solution_.flow[link] = std::max(links_[link].flow, 0.0);
+}
+
+bool Balancer::reach(double wanted) {
+    const double size = detours_.size();
+    const double negligible = negligible_excess * wanted / size;
+    while (visits_ < most_visits_per_detour * size && !monitor_.should_stop()) {
+        evaluate_changed();
+        visits_ += size;
+        double left = sweep_all(negligible);
+        if (left <= wanted) return true;
+        for (int pass = 0; pass < active_sweeps_per_full && left > wanted / 2; ++pass) {
+            visits_ += static_cast<double>(active_.size());
+            // Over-relaxation pays once the easy part is done.
+            left = sweep_active(negligible, std::min(most_relaxation, 2 - 1 / (1 + 0.2 * ++sweeps_)));
+        }
+        // A joint step is tried only after the sweeps have spent as much, so at worst it doubles the work.
+        if (left > wanted && visits_ - last_joint_step_ > joint_work_ * size) {
+            give_flows();
+            joint_work_ = step_jointly(solution_, detours_) / size;
+            take_flows();
+            last_joint_step_ = visits_;
+        }
+    }
+    return false;
+}
+
+double Balancer::balance(double enough, double finest, double spare_visits) {
+    if (detours_.size() == 0) return finest;
+    take_flows();
+    visits_ = last_joint_step_ = sweeps_ = 0;
+    double wanted = enough;
+    while (reach(wanted) && wanted > finest && visits_ < spare_visits)
+        wanted = std::max(finest, wanted / further_fall);
+    give_flows();
+    return wanted;
 }
 
 }  // namespace wardrop::assignment

@@ -13,9 +13,10 @@ class Balancer {
 public:
     Balancer(Solution& solution, Detours& detours, Monitor& monitor);
 
-    /// Moves flow until the excess cost is at most `wanted`, or until going on would no longer pay.
-    /// Keeps the solution's total flow up to date on the links whose time varies, and on no others.
-    void balance(double wanted);
+    /// Moves flow until the excess cost is at most `enough`, and on towards `finest` while that has taken
+    /// fewer than `spare_visits` to detours. Returns the last excess aimed at. Keeps the solution's total
+    /// flow up to date on the links whose time varies, and on no others.
+    double balance(double enough, double finest, double spare_visits);
 
 private:
     /// Between exact evaluations, the time follows its tangent at the flow `anchor`.
@@ -31,6 +32,8 @@ private:
         std::array<double, 2> flow;
     };
 
+    void take_flows();
+    void give_flows();
     void evaluate(Segment link);
     void evaluate_changed();
     /// What side 0 costs more than side 1, and how fast that shrinks as flow moves.
@@ -42,12 +45,20 @@ private:
     /// These visit detours once, step where the excess cost is above `negligible`, and return its sum.
     double sweep_all(double negligible);
     double sweep_active(double negligible, double relaxation);
+    /// Returns false if it gave up.
+    bool reach(double wanted);
 
     Solution& solution_;
     Detours& detours_;
     Monitor& monitor_;
     std::vector<Link> links_;
     std::vector<Active> active_;
+    /// The work of this round so far.
+    double visits_ = 0;
+    double last_joint_step_ = 0;
+    int sweeps_ = 0;
+    /// What the last joint step cost, in visits for each detour.
+    double joint_work_ = 20;
 };
 
 }  // namespace wardrop::assignment

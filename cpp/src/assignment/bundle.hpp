@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -58,6 +59,15 @@ struct Bundle {
         return {segments.data() + path.begin, path.size};
     }
 
+    /// Calls `visit(pair, path's position)` for each path.
+    template <class Visit>
+    void each_path(const Visit& visit) const {
+        std::uint32_t path = 0;
+        for (const Pair& pair : pairs) {
+            for (; path < pair.paths_end; ++path) visit(pair, path);
+        }
+    }
+
     /// The path whose segments were appended from position `begin` on.
     [[nodiscard]] Path path_from(std::size_t begin, const Segments& table, double flow) {
         const std::size_t size = (segments.size() - begin + block_size - 1) / block_size * block_size;
@@ -79,6 +89,13 @@ struct Bundle {
             sum += (values[at[0]] + values[at[1]]) + (values[at[2]] + values[at[3]]);
         }
         return sum;
+    }
+
+    /// Of some of this bundle's paths, at least one.
+    template <class AnyPath>
+    [[nodiscard]] AnyPath& cheapest(std::span<AnyPath> among, const std::vector<double>& segment_cost) const {
+        return *std::ranges::min_element(among, {},
+                                         [&](const Path& path) { return sum_along(path, segment_cost); });
     }
 
     /// Stores the segments of a pair's shortest path.

@@ -42,7 +42,7 @@ public:
         surplus_.resize(owner_->varies_.size());
         for (const Segment element : first) ++surplus_[element];
         for (const Segment element : second) --surplus_[element];
-        Shape shape;
+        Shape shape{.user_class = bundle.user_class};
         const std::size_t begin = links.size();
         const Vector& constant_cost = owner_->constant_cost_[bundle.user_class];
         shape.fixed_difference = take(first, 1, constant_cost, links);
@@ -100,11 +100,12 @@ void list_swaps(std::span<const Path> paths, std::uint32_t begin, std::uint32_t 
     }
 }
 
-Detours::Detours(Solution& solution) : solution_(solution) {
+Detours::Detours(Solution& solution, bool with_constant_links) : solution_(solution) {
     Vector constant_time(solution.delays.size());
     for (const Delay& delay : solution.delays) {
-        constant_time[std::ssize(varies_)] = delay.is_constant() ? delay.at(0).value : 0;
-        varies_.push_back(delay.is_constant() ? 0 : 1);
+        const bool left_out = delay.is_constant() && !with_constant_links;
+        constant_time[std::ssize(varies_)] = left_out ? delay.at(0).value : 0;
+        varies_.push_back(left_out ? 0 : 1);
     }
     for (const Traffic& traffic : solution.traffic)
         constant_cost_.emplace_back(constant_time + traffic.fixed_cost);
@@ -169,18 +170,29 @@ void Detours::find_shapes(const std::vector<Example>& examples, int threads) {
     });
 }
 
-void Detours::move(std::int32_t detour, int side, double amount) {
+double Detours::move(std::int32_t detour, int side, double amount, Transfers* record) {
+    double moved = 0;
     const auto take = [&](double& from, double& to) {
         const double part = std::min(from, amount);
         from -= part;
         to += part;
         amount -= part;
+        moved += part;
+        if (record != nullptr && part > 0) record->push_back({&from, &to, part});
     };
     take(pools_[detour].now[side], pools_[detour].now[1 - side]);
     for (const Member& member : members_[detour]) {
-        if (amount <= 0) return;
+        if (amount <= 0) break;
         take(*member[side], *member[1 - side]);
     }
+    return moved;
+}
+
+void Detours::take_back(const Transfers& transfers, double share) {
+    if (share == 0) return;
+    for (const Transfer& transfer : transfers) *transfer.from += share * transfer.amount;
+    for (const Transfer& transfer : transfers)
+        *transfer.to = std::max(*transfer.to - share * transfer.amount, 0.0);
 }
 
 void Detours::scatter(const std::vector<std::vector<Swap>>& swaps, int threads) {
@@ -196,6 +208,7 @@ void Detours::scatter(const std::vector<std::vector<Swap>>& swaps, int threads) 
             from = left;
         }
     });
+    for (Pool& pool : pools_) pool.before = pool.now;
 }
 
 }  // namespace wardrop::assignment

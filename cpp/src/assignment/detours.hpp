@@ -30,7 +30,8 @@ void list_swaps(std::span<const Path> paths, std::uint32_t begin, std::uint32_t 
 /// sides. Thousands of pairs can share one, so that a single Newton step serves them all.
 class Detours {
 public:
-    explicit Detours(Solution& solution);
+    /// Links of constant cost matter to no step, and are left out unless `with_constant_links`.
+    explicit Detours(Solution& solution, bool with_constant_links = false);
 
     /// `swaps` has a list for each bundle. The paths must stay in place until `scatter`.
     void gather(std::vector<std::vector<Swap>>& swaps, int threads);
@@ -39,7 +40,8 @@ public:
 
     [[nodiscard]] std::int32_t size() const { return static_cast<std::int32_t>(shapes_.size()); }
 
-    /// The links of one side only. Those of constant cost are left out.
+    [[nodiscard]] int user_class(std::int32_t detour) const { return shapes_[detour].user_class; }
+    /// The links of one side only.
     [[nodiscard]] std::span<const Segment> links(std::int32_t detour, int side) const {
         const Shape& shape = shapes_[detour];
         return {shape.links + (side == 0 ? 0 : shape.middle),
@@ -48,6 +50,19 @@ public:
     /// What side 0 costs more than side 1, apart from the times of those links.
     [[nodiscard]] double fixed_difference(std::int32_t detour) const {
         return shapes_[detour].fixed_difference;
+    }
+
+    /// What side 0 costs more than side 1, and how fast that shrinks as flow moves, given `tangent(link)`.
+    template <class LinkTangent>
+    [[nodiscard]] Tangent difference(std::int32_t detour, const LinkTangent& tangent) const {
+        std::array<Eigen::Array2d, 2> sums{Eigen::Array2d::Zero(), Eigen::Array2d::Zero()};
+        for (const int side : {0, 1}) {
+            for (const Segment link : links(detour, side)) {
+                const Tangent own = tangent(link);
+                sums[side] += Eigen::Array2d(own.value, own.slope);
+            }
+        }
+        return {sums[0][0] - sums[1][0] + fixed_difference(detour), sums[0][1] + sums[1][1]};
     }
 
     /// The flow on one side, counted no further than `enough`.
@@ -59,8 +74,17 @@ public:
         }
         return std::min(sum, enough);
     }
-    /// Moves path flow from one side to the other, as far as there is any.
-    void move(std::int32_t detour, int side, double amount);
+
+    struct Transfer {
+        double* from;
+        double* to;
+        double amount;
+    };
+    using Transfers = std::vector<Transfer>;
+
+    /// Moves path flow from one side to the other, as far as there is any, and returns how much that was.
+    double move(std::int32_t detour, int side, double amount, Transfers* record = nullptr);
+    static void take_back(const Transfers& transfers, double share);
 
 private:
     struct Shape {
@@ -68,6 +92,7 @@ private:
         std::uint32_t middle = 0;
         std::uint32_t end = 0;
         double fixed_difference = 0;
+        int user_class = 0;
     };
     /// The flows on each side of all the pairs that have no further path. They move in proportion.
     struct Pool {

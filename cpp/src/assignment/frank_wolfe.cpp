@@ -186,7 +186,11 @@ private:
             if (!traffic.modes) continue;
             for (std::size_t at = 0; at < bundle.pairs.size(); ++at) {
                 const Logit logit(traffic, *traffic.modes, bundle.pairs[at].row);
-                visit(ledgers_[index].drivers[at], [&](double drivers) { return logit.derivative(drivers); });
+                // Where all drive and will go on doing so, rounding times a vast utility would drown the
+                // rest.
+                const Weights& values = ledgers_[index].drivers[at];
+                if (values[extreme] == logit.total && values[current] >= (1 - 1e-12) * logit.total) continue;
+                visit(values, [&](double drivers) { return logit.derivative(drivers); });
             }
         }
     }

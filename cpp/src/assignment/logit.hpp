@@ -15,11 +15,11 @@ struct Logit {
           other_utility(traffic.other_utility[row]),
           sensitivity(modes.cost_sensitivity) {}
 
-    /// The log of the odds of driving at this cost.
-    [[nodiscard]] double log_odds(double cost) const {
-        return driving_utility - other_utility - sensitivity * cost;
+    /// The share who drive at this cost.
+    [[nodiscard]] double share(double cost) const {
+        return 1 / (1 + std::exp(sensitivity * cost + other_utility - driving_utility));
     }
-    [[nodiscard]] double drivers(double cost) const { return total / (1 + std::exp(-log_odds(cost))); }
+    [[nodiscard]] double drivers(double cost) const { return total * share(cost); }
 
     /// The utility and entropy terms of the objective, in units of cost (Zhang 2023, eq. 3.26).
     [[nodiscard]] double objective(double driving) const {
@@ -30,12 +30,12 @@ struct Logit {
     }
 
     /// That objective's first and second derivative. The first is minus the cost at which so many would
-    /// drive. Beyond shares that a double can tell from none and all, it goes on with the last slope of zero.
+    /// drive. Beyond shares that a double can tell from none and all, it stays constant.
     [[nodiscard]] Tangent derivative(double driving) const {
-        const double share = std::clamp(driving / total, fewest, 1 - fewest);
+        const double part = std::clamp(driving / total, fewest, 1 - fewest);
         const double advantage = std::clamp(driving_utility - other_utility, -1e60, 1e60);
-        return {(std::log(share / (1 - share)) - advantage) / sensitivity,
-                1 / (sensitivity * total * share * (1 - share))};
+        return {(std::log(part / (1 - part)) - advantage) / sensitivity,
+                1 / (sensitivity * total * part * (1 - part))};
     }
 
     static constexpr double fewest = 0x1p-53;

@@ -1,100 +1,99 @@
 #include <algorithm>
 
 #include "assignment/balancer.hpp"
+#include "assignment/mode_step.hpp"
 #include "assignment/solvers.hpp"
+#include "assignment/survey.hpp"
 
 namespace wardrop::assignment {
 namespace {
 
-struct Tolerances {
-    /// A shortest path joins a pair's paths only if it beats them by this share of its cost.
-    double add;
-    /// A path without flow stays while it is within this share of the shortest.
-    double keep;
-};
+// Each round balances the known paths until their excess cost has fallen by this factor, and on while that is
+// cheaper than another round.
+constexpr double least_fall = 15;
+// The last round aims this far below the gap asked for, to leave room for paths that are not yet known.
+constexpr double final_margin = 0.3;
+// The balancer's running link flows drift from the paths' by rounding, which only a smaller gap than this can
+// feel.
+constexpr double gap_that_feels_drift = 1e-11;
 
-/// Measures a bundle's excess cost, renews its paths, and lists the swaps among them.
-Shortfall survey(const Priced& priced, const Solution& solution, Tolerances tolerance,
-                 std::vector<Swap>& swaps) {
-    Bundle& bundle = priced.bundle;
-    Shortfall shortfall;
-    swaps.clear();
-    bundle.rewrite_paths(
-        priced.scratch, [&](std::size_t at, std::span<const Path> old, std::vector<Path>& paths) {
-            if (old.empty()) return;
-            Pair& pair = bundle.pairs[at];
-            const auto begin = static_cast<std::uint32_t>(paths.size());
-            double least = infinity;
-            if (priced.trees != nullptr) {
-                least = priced.trees->cost(pair.lane, pair.sink);
-            } else {
-                for (const Path& path : old) least = std::min(least, priced.cost(path));
-            }
-            pair.least_cost = least;
-            shortfall.least_cost += pair.trips * least;
+class Newton {
+public:
+    explicit Newton(const Solve& solve)
+        : solve_(solve),
+          solution_(solve.solution),
+          threads_(solve.monitor.threads()),
+          swaps_(solution_.bundles.size()),
+          detours_(solution_),
+          balancer_(solution_, detours_, solve.monitor) {}
 
-            double least_excess = infinity;
-            std::uint32_t cheapest = 0;
-            for (const Path& path : old) {
-                const double excess = priced.cost(path) - least;
-                shortfall.excess_cost += path.flow * excess;
-                if (path.flow == 0 && excess > tolerance.keep * least && priced.trees != nullptr) continue;
-                if (excess < least_excess) {
-                    least_excess = excess;
-                    cheapest = static_cast<std::uint32_t>(paths.size()) - begin;
-                }
-                paths.push_back(path);
+    Status run() {
+        solution_.load(threads_);
+        if (solve_.options.warm_start.solution) worth_adding_ = path_rounding;
+        for (;;) {
+            const Shortfall shortfall = survey_all();
+            if (const auto status = solve_.evidence.record(solution_, solve_.pricing.time(), shortfall)) {
+                if (!loaded_) solution_.load(threads_);
+                return *status;
             }
-            if (least_excess > tolerance.add * least) {
-                const Path found = bundle.trace(*priced.trees, pair, solution.segments, 0);
-                if (std::ranges::find(paths.begin() + begin, paths.end(), found.fingerprint,
-                                      &Path::fingerprint) == paths.end()) {
-                    cheapest = static_cast<std::uint32_t>(paths.size()) - begin;
-                    paths.push_back(found);
-                }
-            }
-            if (paths.size() > begin + 1 && pair.trips > 0) {
-                list_swaps(std::span(paths).subspan(begin), begin, cheapest, bundle.user_class, swaps);
-            }
+            improve(shortfall);
+        }
+    }
+
+private:
+    Shortfall survey_all() {
+        solve_.pricing.set_flow(solution_.flow);
+        std::vector<Shortfall> parts(swaps_.size());
+        solve_.pricing.for_all_bundles([&](const Priced& priced) {
+            parts[priced.index] = survey(priced, solution_, worth_adding_, swaps_[priced.index]);
         });
-    bundle.tidy();
-    shortfall.complete(bundle, solution.traffic[bundle.user_class]);
-    return shortfall;
-}
+        return sum_of(parts);
+    }
+
+    void improve(const Shortfall& shortfall) {
+        const double gap = shortfall.gap();
+        // Where modes respond strongly to cost, their residual needs a still smaller gap.
+        const double lag = std::max(1.0, shortfall.mode_residual() / std::max(gap, path_rounding));
+        const double final_gap = std::max(final_margin * solve_.options.gap / lag, path_rounding / 20);
+        const double total = shortfall.weighted_cost;
+
+        detours_.gather(swaps_, threads_);
+        const double excess = balancer_.balance(std::max(gap / least_fall, final_gap) * total,
+                                                final_gap * total, round_work() / 2);
+        detours_.scatter(swaps_, threads_);
+        if (solution_.has_mode_choice()) step_modes(solution_, detours_, swaps_, solve_.monitor);
+
+        // A path that is better only by what balancing has left over would add work and no progress.
+        const double next_gap = excess > 0 ? excess / total : 0;
+        worth_adding_ = std::clamp(std::min(4 * next_gap, gap / 2), path_rounding, 0.03);
+        loaded_ = next_gap < gap_that_feels_drift;
+        if (loaded_) solution_.load(threads_);
+    }
+
+    /// What a round of shortest paths costs, in visits of the balancer to a detour.
+    [[nodiscard]] double round_work() const {
+        Index work = solution_.segments.size();
+        for (const Bundle& bundle : solution_.bundles) work += std::ssize(bundle.pairs) / 4;
+        return static_cast<double>(work);
+    }
+
+    const Solve& solve_;
+    Solution& solution_;
+    int threads_;
+    /// For each bundle.
+    std::vector<std::vector<Swap>> swaps_;
+    Detours detours_;
+    Balancer balancer_;
+    /// See `survey`.
+    double worth_adding_ = 1e-3;
+    /// Whether the solution's flows are the sums of its paths' on all elements.
+    bool loaded_ = true;
+};
 
 }  // namespace
 
 Status solve_by_newton(const Solve& solve) {
-    Solution& solution = solve.solution;
-    const int threads = solve.monitor.threads();
-    std::vector<Shortfall> parts(solution.bundles.size());
-    std::vector<std::vector<Swap>> swaps(solution.bundles.size());
-    Detours detours(solution);
-    Balancer balancer(solution, detours, solve.monitor);
-    Tolerances tolerance{1e-3, 0};
-    solution.load(threads);
-    for (bool loaded = true;;) {
-        solve.pricing.set_flow(solution.flow);
-        solve.pricing.for_all_bundles([&](const Priced& priced) {
-            parts[priced.index] = survey(priced, solution, tolerance, swaps[priced.index]);
-        });
-        const Shortfall shortfall = sum_of(parts);
-        if (const auto status = solve.evidence.record(solution, solve.pricing.time(), shortfall)) {
-            if (!loaded) solution.load(threads);
-            return *status;
-        }
-
-        detours.gather(swaps, threads);
-        const double next_gap = std::max(shortfall.gap() / 30, 0.3 * solve.options.gap);
-        balancer.balance(next_gap * shortfall.weighted_cost);
-        detours.scatter(swaps, threads);
-        tolerance = {std::max(4e-16, 5 * shortfall.gap() / 30), 0 * shortfall.gap()};
-
-        // The balancer's running link flows drift from the paths' by rounding, which only a tiny gap can
-        // feel.
-        loaded = next_gap < 1e-11;
-        if (loaded) solution.load(threads);
-    }
+    return Newton(solve).run();
 }
 
 }  // namespace wardrop::assignment

@@ -15,7 +15,8 @@ Pricing::Pricing(Solution& solution, Monitor& monitor)
       all_(solution.bundles.size()) {
     std::iota(all_.begin(), all_.end(), 0);
     for (std::size_t at = 0; at < routers_.size(); ++at) {
-        if (!solution.traffic[at].paths) routers_[at].emplace(*solution.topology);
+        if (!solution.traffic[at].paths)
+            routers_[at].emplace(*solution.topology, std::move(solution.router_memory[at]));
     }
 }
 
@@ -39,12 +40,19 @@ void Pricing::for_bundles(std::span<const Index> indices, const std::function<vo
         if (const auto& router = routers_[bundle.user_class]) {
             SearchSpace& space = worker.space ? *worker.space : worker.space.emplace(*solution_.topology);
             router->search(bundle.sources, bundle.scope, space);
-            task({indices[at], bundle, router->segment_cost(), &space.trees, worker.scratch});
+            task({indices[at], bundle, router->segment_cost(), &space.trees, worker.scratch, worker.costs});
         } else {
-            task({indices[at], bundle, given_cost_[bundle.user_class], nullptr, worker.scratch});
+            task(
+                {indices[at], bundle, given_cost_[bundle.user_class], nullptr, worker.scratch, worker.costs});
         }
         monitor_.should_stop();
     });
+}
+
+void Pricing::finish() && {
+    for (std::size_t at = 0; at < routers_.size(); ++at) {
+        if (auto& router = routers_[at]) solution_.router_memory[at] = std::move(*router).release();
+    }
 }
 
 }  // namespace wardrop::assignment

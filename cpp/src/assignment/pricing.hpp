@@ -19,6 +19,7 @@ struct Priced {
     const Trees* trees;
     /// The thread's own.
     std::vector<Path>& scratch;
+    std::vector<double>& costs;
 
     [[nodiscard]] double cost(const Path& path) const { return bundle.sum_along(path, segment_cost); }
 };
@@ -36,10 +37,14 @@ public:
     void for_bundles(std::span<const Index> indices, const std::function<void(const Priced&)>& task);
     void for_all_bundles(const std::function<void(const Priced&)>& task) { for_bundles(all_, task); }
 
+    /// Leaves the routers' memory to the solution.
+    void finish() &&;
+
 private:
     struct alignas(64) Worker {
         std::optional<SearchSpace> space;
         std::vector<Path> scratch;
+        std::vector<double> costs;
     };
 
     Solution& solution_;

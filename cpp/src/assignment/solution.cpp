@@ -58,7 +58,8 @@ Solution::Solution(const Network& given_network, const std::vector<UserClass>& c
       optimum(wanted),
       traffic(checked(network, classes)),
       delays(element_delays(network, optimum == Optimum::system)),
-      segments(network) {
+      segments(network),
+      router_memory(traffic.size()) {
     std::vector<Rows> rows;
     std::vector<std::vector<Index>> origins(traffic.size());
     Index most_origins = 0;
@@ -96,6 +97,19 @@ void Solution::load(int threads) {
     });
     flow.setZero(element_count(network));
     for (const Vector& own : class_flow) flow += own;
+}
+
+std::vector<Vector> Solution::class_costs(VectorView time) const {
+    std::vector<Vector> costs;
+    costs.reserve(traffic.size());
+    for (const Traffic& own : traffic) costs.emplace_back(time + own.fixed_cost);
+    return costs;
+}
+
+std::vector<std::vector<double>> Solution::on_segments(const std::vector<Vector>& values) const {
+    std::vector<std::vector<double>> extended(values.size());
+    for (std::size_t at = 0; at < values.size(); ++at) segments.add_up(values[at], extended[at]);
+    return extended;
 }
 
 bool Solution::has_mode_choice() const {

@@ -24,6 +24,9 @@ struct Traffic : UserClass {
     /// With a mode choice, for each entry of the demand: the log of the summed exp(utility) of the other
     /// modes.
     Vector other_utility;
+
+    /// With a mode choice: a mode's share of those in an entry of the demand who do not drive.
+    [[nodiscard]] double share_of_others(Index row, Index mode) const;
 };
 
 struct Solution {
@@ -42,6 +45,11 @@ struct Solution {
     template <class Visit>
     void each_path(int user_class, const Visit& visit) const;
 
+    /// For each class, what the elements cost at these times.
+    [[nodiscard]] std::vector<Vector> class_costs(VectorView time) const;
+    /// Each class's values for the elements, extended to all segments.
+    [[nodiscard]] std::vector<std::vector<double>> on_segments(const std::vector<Vector>& values) const;
+
     [[nodiscard]] bool has_mode_choice() const;
 
     Network network;
@@ -51,6 +59,8 @@ struct Solution {
     std::vector<Delay> delays;
     std::shared_ptr<const Topology> topology;
     Segments segments;
+    /// For each class, what its router leaves to a warm start's. Empty during a solve.
+    std::vector<Metric::Memory> router_memory;
     std::vector<Bundle> bundles;
     /// For each element, in car equivalents.
     std::vector<Vector> class_flow;
@@ -63,18 +73,18 @@ std::vector<Vector> Solution::loaded(int threads, const Each& each) const {
     constexpr Index parts_per_class = 2;
     std::vector<Vector> parts(traffic.size() * parts_per_class);
     parallel_for(std::ssize(parts), threads, [&](Index part, int) {
-        std::vector<double> on_segments(segments.size(), 0);
+        std::vector<double> amounts(segments.size(), 0);
         for (Index at = part % parts_per_class; at < std::ssize(bundles); at += parts_per_class) {
             if (bundles[at].user_class != part / parts_per_class) continue;
             each(at, [&](const Path& path, double amount) {
                 if (amount == 0) return;
                 const Segment* own = bundles[at].segments.data() + path.begin;
                 for (const Segment* end = own + path.size; own < end; own += block_size) {
-                    for (std::size_t step = 0; step < block_size; ++step) on_segments[own[step]] += amount;
+                    for (std::size_t step = 0; step < block_size; ++step) amounts[own[step]] += amount;
                 }
             });
         }
-        parts[part] = segments.spread(on_segments);
+        parts[part] = segments.spread(amounts);
     });
     std::vector<Vector> sums(traffic.size(), Vector::Zero(element_count(network)));
     for (std::size_t part = 0; part < parts.size(); ++part) sums[part / parts_per_class] += parts[part];
@@ -85,9 +95,8 @@ template <class Visit>
 void Solution::each_path(int user_class, const Visit& visit) const {
     for (const Bundle& bundle : bundles) {
         if (bundle.user_class != user_class) continue;
-        for (std::size_t at = 0; at < bundle.pairs.size(); ++at) {
-            for (const Path& path : bundle.paths_of(at)) visit(bundle, bundle.pairs[at], path);
-        }
+        bundle.each_path(
+            [&](const Pair& pair, std::uint32_t path) { visit(bundle, pair, bundle.paths[path]); });
     }
 }
 

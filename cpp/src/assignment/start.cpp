@@ -48,8 +48,7 @@ void load_cheapest(const Priced& priced, const Solution& solution) {
             pair.trips = 0;
             return;
         }
-        Path& cheapest = *std::ranges::min_element(std::span(paths).subspan(first), {},
-                                                   [&](const Path& path) { return priced.cost(path); });
+        Path& cheapest = bundle.cheapest(std::span(paths).subspan(first), priced.segment_cost);
         if (traffic.modes)
             pair.trips = Logit(traffic, *traffic.modes, pair.row).drivers(priced.cost(cheapest));
         cheapest.flow = pair.trips;
@@ -123,15 +122,9 @@ void load_remaining(Solution& solution, Pricing& pricing, bool skip_unreachable,
     }
     if (waiting.empty()) return;
 
-    // Loading in stages lets later origins avoid the congestion of earlier ones.
-    const std::size_t stages = std::min<std::size_t>(waiting.size(), 1);
-    for (std::size_t stage = 0; stage < stages; ++stage) {
-        std::vector<Index> indices;
-        for (std::size_t at = stage; at < waiting.size(); at += stages) indices.push_back(waiting[at]);
-        solution.load(threads);
-        pricing.set_flow(solution.flow * (stage == 0 ? 1 : std::pow(double(stages) / stage, 0)));
-        pricing.for_bundles(indices, [&](const Priced& priced) { load_cheapest(priced, solution); });
-    }
+    solution.load(threads);
+    pricing.set_flow(solution.flow);
+    pricing.for_bundles(waiting, [&](const Priced& priced) { load_cheapest(priced, solution); });
     if (skip_unreachable) return;
     for (int user_class = 0; user_class < std::ssize(solution.traffic); ++user_class) {
         in_class(user_class, [&] { refuse_unreachable(solution, user_class); });

@@ -81,4 +81,9 @@ Traffic::Traffic(const Network& network, const UserClass& given)
     }
 }
 
+double Traffic::share_of_others(Index row, Index mode) const {
+    return modes && other_utility[row] > -infinity ? std::exp(modes->utility(row, mode) - other_utility[row])
+                                                   : 0;
+}
+
 }  // namespace wardrop::assignment

@@ -64,6 +64,7 @@ public:
 
     void into(Bundle& bundle, Workspace& space) const {
         space.earlier_pair.resize(runs_.size());
+        if (!bundle.pairs.empty()) bundle.segments.reserve(bundle.segments.size() + 24 * bundle.pairs.size());
         bundle.rewrite_paths(
             space.scratch, [&](std::size_t at, std::span<const Path> given, std::vector<Path>& paths) {
                 Pair& pair = bundle.pairs[at];
@@ -171,6 +172,8 @@ void take_warm_start(Solution& solution, const WarmStart& start, int threads) {
         earlier.segments.size() <= most_segments_per_element * element_count(earlier.network) &&
         (earlier.topology == solution.topology || same_layout(earlier.network, solution.network));
     if (same_segments) solution.segments = earlier.segments;
+    if (same_segments && earlier.topology == solution.topology)
+        solution.router_memory = earlier.router_memory;
 
     std::vector<Workspace> spaces(threads);
     for (int user_class = 0; user_class < std::ssize(solution.traffic); ++user_class) {

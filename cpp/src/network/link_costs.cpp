@@ -35,16 +35,14 @@ double whole_power(double base, int exponent) {
 
 }  // namespace
 
-Delay::Delay(const Links& links, Index link, bool marginal)
-    : base_(links.free_flow_time[link]), power_(links.power[link]), background_(links.background_flow[link]) {
-    const bool conical = links.conical[link];
-    const double capacity = links.capacity[link];
-    scale_ = conical ? base_ : base_ * links.alpha[link] * (marginal ? power_ + 1 : 1);
+Delay::Delay(const Curve& curve, bool marginal)
+    : base_(curve.free_flow_time), power_(curve.power), background_(curve.background_flow) {
+    scale_ = curve.conical ? base_ : base_ * curve.alpha * (marginal ? power_ + 1 : 1);
     if (power_ == 0) base_ += scale_;
-    if (power_ == 0 || scale_ == 0 || !std::isnormal(capacity)) return;
+    if (power_ == 0 || scale_ == 0 || !std::isnormal(curve.capacity)) return;
 
-    inverse_capacity_ = 1 / capacity;
-    if (conical) {
+    inverse_capacity_ = 1 / curve.capacity;
+    if (curve.conical) {
         shape_ = marginal ? Shape::marginal_conical : Shape::conical;
     } else if (power_ == 1 || power_ == 4) {
         shape_ = power_ == 1 ? Shape::linear : Shape::quartic;
@@ -104,6 +102,18 @@ Vector times_at(const std::vector<Delay>& delays, VectorView flow) {
         }
     }
     return time;
+}
+
+Tangent rise_along(const std::vector<Delay>& delays, VectorView flow, VectorView time, VectorView change,
+                   double length) {
+    Tangent sum{0, 0};
+    for (Index element = 0; element < flow.size(); ++element) {
+        if (change[element] == 0) continue;
+        const Tangent there = delays[element].at(flow[element] + length * change[element]);
+        sum.value += change[element] * (there.value - time[element]);
+        sum.slope += change[element] * change[element] * there.slope;
+    }
+    return sum;
 }
 
 }  // namespace wardrop

@@ -17,8 +17,23 @@ public:
     /// Times stop growing here, so that no sum or product of them overflows.
     static constexpr double ceiling = 1e120;
 
+    /// A link's parameters, as in Links.
+    struct Curve {
+        double free_flow_time;
+        double capacity;
+        double alpha;
+        double power;
+        double background_flow;
+        bool conical;
+    };
+    static Curve curve_of(const Links& links, Index link) {
+        return {links.free_flow_time[link], links.capacity[link],        links.alpha[link],
+                links.power[link],          links.background_flow[link], links.conical[link]};
+    }
+
     explicit Delay(double constant = 0) : base_(constant) {}
-    Delay(const Links& links, Index link, bool marginal);
+    Delay(const Curve& curve, bool marginal);
+    Delay(const Links& links, Index link, bool marginal) : Delay(curve_of(links, link), marginal) {}
 
     [[nodiscard]] bool is_constant() const { return shape_ == Shape::constant; }
 
@@ -64,5 +79,10 @@ std::vector<Delay> element_delays(const Network& network, bool marginal);
 
 /// Each element's time at these flows. Throws InputError where that is too large to compute with.
 Vector times_at(const std::vector<Delay>& delays, VectorView flow);
+
+/// Along flow + length * change, how far the derivative of Beckmann's function has risen since the start,
+/// where the times were `time`; and its slope.
+Tangent rise_along(const std::vector<Delay>& delays, VectorView flow, VectorView time, VectorView change,
+                   double length);
 
 }  // namespace wardrop

@@ -16,7 +16,7 @@ Eigen::Map<Both> both(std::vector<double>& costs, Index position) {
 
 }  // namespace
 
-Metric::Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count)
+Metric::Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count, Memory memory)
     : graph_(graph),
       hierarchy_(hierarchy),
       way_count_(2 * hierarchy.edge_count()),
@@ -24,10 +24,14 @@ Metric::Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_cou
       cost_(empty_ + 1),
       row_(2 * static_cast<std::size_t>(graph.node_count())),
       direct_(way_count_, -1),
-      makeup_(way_count_, {{empty_, empty_}, {-1, -1}}),
-      segment_(empty_ + 1),
+      makeup_(std::move(memory.makeup)),
+      segment_(std::move(memory.segment)),
       needed_(way_count_ + 1) {
-    std::iota(segment_.begin(), segment_.end(), -way_count_);
+    if (segment_.empty()) {
+        makeup_.assign(way_count_, {{empty_, empty_}, {-1, -1}});
+        segment_.resize(empty_ + 1);
+        std::iota(segment_.begin(), segment_.end(), -way_count_);
+    }
     for (Shortcuts& shortcuts : shortcuts_) {
         shortcuts.first.resize(graph.node_count() + 1);
         shortcuts.ways.resize(hierarchy.edge_count() + 1);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "network/hierarchy.hpp"
@@ -24,16 +25,6 @@ struct Shortcuts {
 /// A hierarchy under one set of costs. Applying new costs reuses what it can of the last ones' work.
 class Metric {
 public:
-    /// The graph and the hierarchy must outlive the metric.
-    Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count);
-
-    /// Always with the same `segments`, which gains the shortcuts that are new.
-    void apply(VectorView element_cost, Segments& segments);
-
-    [[nodiscard]] const Shortcuts& up() const { return shortcuts_[0]; }
-    [[nodiscard]] const Shortcuts& down() const { return shortcuts_[1]; }
-
-private:
     /// A *way* is an edge with a direction: twice the edge, plus one for down. The elements are numbered
     /// after the ways, so that every way consists of two parts: two lower ways, or an element and the empty
     /// one.
@@ -42,7 +33,25 @@ private:
         /// The parts' segments when they were last joined.
         std::array<Segment, 2> joined;
     };
+    /// What the ways consist of. Finding that out takes several times as long as checking that it still
+    /// holds, so it is worth handing on, with the segments, to a later metric of the same hierarchy.
+    struct Memory {
+        std::vector<Makeup> makeup;
+        /// For each way that is needed, and each element.
+        std::vector<Segment> segment;
+    };
 
+    /// The graph and the hierarchy must outlive the metric. The memory may be empty.
+    Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count, Memory memory);
+
+    /// Always with the same `segments`, which gains the shortcuts that are new.
+    void apply(VectorView element_cost, Segments& segments);
+
+    [[nodiscard]] const Shortcuts& up() const { return shortcuts_[0]; }
+    [[nodiscard]] const Shortcuts& down() const { return shortcuts_[1]; }
+    [[nodiscard]] Memory release() && { return {std::move(makeup_), std::move(segment_)}; }
+
+private:
     void start_from_arcs();
     void relax_from_below();
     void relax_from_above();
@@ -69,7 +78,6 @@ private:
     /// For each way, the cheapest element that runs along it, or -1.
     std::vector<std::int32_t> direct_;
     std::vector<Makeup> makeup_;
-    /// For each way that is needed, and each element.
     std::vector<Segment> segment_;
     /// Scratch space.
     std::vector<std::int32_t> needed_;

@@ -38,7 +38,8 @@ NodeSet Topology::scope(NodeSet targets) const {
 
 void Router::set_costs(Vector element_cost, Segments& segments) {
     if (topology_.hierarchy) {
-        if (!metric_) metric_.emplace(topology_.graph, *topology_.hierarchy, element_cost.size());
+        if (!metric_)
+            metric_.emplace(topology_.graph, *topology_.hierarchy, element_cost.size(), std::move(memory_));
         break_free_cycles(element_cost, segments.empty());
         metric_->apply(element_cost, segments);
     }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "network/dijkstra.hpp"
@@ -36,7 +37,8 @@ struct SearchSpace {
 class Router {
 public:
     /// The topology must outlive the router.
-    explicit Router(const Topology& topology) : topology_(topology) {}
+    explicit Router(const Topology& topology, Metric::Memory memory = {})
+        : topology_(topology), memory_(std::move(memory)) {}
 
     /// Costs are zero or more, and infinite for elements to avoid. Always pass the same `segments`.
     void set_costs(Vector element_cost, Segments& segments);
@@ -47,10 +49,15 @@ public:
     /// Fills `space.trees`, with one source to a lane.
     void search(std::span<const Node> sources, const NodeSet& scope, SearchSpace& space) const;
 
+    [[nodiscard]] Metric::Memory release() && {
+        return metric_ ? std::move(*metric_).release() : std::move(memory_);
+    }
+
 private:
     void break_free_cycles(Vector& element_cost, Segment empty);
 
     const Topology& topology_;
+    Metric::Memory memory_;
     std::optional<Metric> metric_;
     Sweep sweep_ = fastest_sweep();
     std::optional<std::vector<Segment>> on_free_cycles_;

@@ -68,6 +68,15 @@ class Selection:
     flow: Floats
     trips: Floats
 
+class Derivatives:
+    def __init__(self, solution: Solution, control: Control) -> None: ...
+    def forward(
+        self, links: tuple[Floats, ...], trips: Floats, utility: Floats, control: Control
+    ) -> tuple[Floats, Floats, Floats, Floats, float]: ...
+    def gradient(
+        self, flow: Floats, time: Floats, pair_cost: Floats, mode_trips: Floats, control: Control
+    ) -> tuple[list[Floats], Floats, Floats, float]: ...
+
 def validate(user_class: UserClass) -> None: ...
 def assign(
     network: Network,

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "common.hpp"
+#include "wardrop/assignment/assign.hpp"
+
+namespace wardrop::bindings {
+
+/// Gives the opaque Solution a type that Python can hold.
+struct SolutionHandle {
+    std::shared_ptr<const assignment::Solution> solution;
+};
+
+void bind_derivatives(py::module_ module);
+
+}  // namespace wardrop::bindings

@@ -1,0 +1,74 @@
+#include "assignment/response.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace wardrop::assignment {
+
+Linearisation::Response Linearisation::reroute(const std::vector<Vector>& element_surcharge, Vector added,
+                                               int threads) const {
+    Response response;
+    response.class_flow = added.isZero(0)
+                              ? std::vector<Vector>(element_surcharge.size(), Vector::Zero(slope.size()))
+                              : drivers.load(added, threads);
+    response.drivers = std::move(added);
+    std::vector<Vector> cost(element_surcharge.size());
+    const auto update_costs = [&] {
+        response.flow.setZero(slope.size());
+        for (const Vector& own : response.class_flow) response.flow += own;
+        for (std::size_t at = 0; at < cost.size(); ++at)
+            cost[at] = element_surcharge[at] + slope.cwiseProduct(response.flow);
+    };
+    update_costs();
+
+    const auto& basis = rerouting.basis();
+    Vector difference(basis.size());
+    for (Index at = 0; at < difference.size(); ++at)
+        difference[at] = -rerouting.moves().col(at).dot(cost[basis[at].user_class]);
+    response.amounts = rerouting.amounts(difference);
+    for (Index at = 0; at < difference.size(); ++at) {
+        response.class_flow[basis[at].user_class] += response.amounts[at] * rerouting.moves().col(at);
+    }
+    update_costs();
+    response.pair_cost = drivers.mean_along(cost, threads);
+
+    const double scale = difference.norm();
+    for (Index at = 0; at < difference.size(); ++at)
+        difference[at] = rerouting.moves().col(at).dot(cost[basis[at].user_class]);
+    response.residual = scale > 0 ? difference.norm() / scale : 0;
+    return response;
+}
+
+Linearisation::Response Linearisation::respond(const std::vector<Vector>& element_surcharge,
+                                               VectorView pair_surcharge, double residual,
+                                               int most_iterations, Monitor& monitor) const {
+    const int threads = monitor.threads();
+    Response response = reroute(element_surcharge, Vector::Zero(drivers.size()), threads);
+
+    // In units of cost, so that pairs with no elasticity need no division.
+    Vector left = -(pair_surcharge + response.pair_cost);
+    const auto size_of = [&](const Vector& costs) { return costs.dot(elasticity.cwiseProduct(costs)); };
+    const double initial = size_of(left);
+    if (!(initial > 0)) return response;
+
+    const std::vector<Vector> no_surcharge(element_surcharge.size(), Vector::Zero(slope.size()));
+    Vector added = Vector::Zero(drivers.size());
+    Vector direction = left;
+    double size = initial;
+    for (int iteration = 0; iteration < most_iterations && size > residual * residual * initial;
+         ++iteration) {
+        const Response trial = reroute(no_surcharge, elasticity.cwiseProduct(direction), threads);
+        const double step = size / trial.drivers.dot(direction + trial.pair_cost);
+        if (!(step > 0 && step < infinity)) break;
+        added += step * trial.drivers;
+        left -= step * (direction + trial.pair_cost);
+        const double last_size = std::exchange(size, size_of(left));
+        direction = left + size / last_size * direction;
+        if (monitor.should_stop()) break;
+    }
+    response = reroute(element_surcharge, std::move(added), threads);
+    response.residual = std::max(response.residual, std::sqrt(size / initial));
+    return response;
+}
+
+}  // namespace wardrop::assignment
