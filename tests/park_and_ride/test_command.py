@@ -10,7 +10,7 @@ import pytest
 import wardrop as wd
 from park_and_ride import published, reference
 from wardrop import park_and_ride
-from wardrop.cli.park_and_ride import demo_report, write_example
+from wardrop.cli._park_and_ride import demo_report, write_example
 
 ROOT = Path(__file__).parents[2]
 COUNTS = (
@@ -33,7 +33,8 @@ def test_the_example_is_bellevue(command, arguments):
     assert demo_report().summary["welfare"] == pytest.approx(result["welfare"])
 
 
-def test_the_written_example_runs(command, tmp_path):
+def test_the_written_example_runs(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     result = command(*shlex.split(write_example(tmp_path))[1:], "--json").json
     assert result["welfare"] == pytest.approx(5.70743775, abs=1e-8)
     assert 0 < result["whole_spaces_loss"] < 1e-3

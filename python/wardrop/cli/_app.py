@@ -7,16 +7,27 @@ from typing import Annotated
 import typer
 
 from wardrop._version import __version__
-from wardrop.cli import _assign, _check, _commute, _incentives, _permits, _reservation, park_and_ride
+from wardrop.cli import (
+    _assign,
+    _check,
+    _commute,
+    _examples,
+    _incentives,
+    _park_and_ride,
+    _permits,
+    _reservation,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("demo")(_examples.demo)
 app.command("assign")(_assign.run)
 app.command("check")(_check.run)
-app.add_typer(park_and_ride.app, name="park-and-ride")
+app.add_typer(_park_and_ride.app, name="park-and-ride")
 app.command("commute")(_commute.run)
 app.add_typer(_reservation.app, name="reservation")
 app.add_typer(_permits.app, name="permits")
 app.command("incentives")(_incentives.run)
+app.command("example")(_examples.example)
 
 
 def _print_version(wanted: bool) -> None:

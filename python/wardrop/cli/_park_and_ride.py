@@ -2,35 +2,27 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import numpy as np
 import typer
-from typer.core import TyperGroup
 
 from wardrop import park_and_ride
 from wardrop._arrays import Floats, as_integer
 from wardrop._control import countdown
 from wardrop._errors import InputError
 from wardrop.cli import _park_and_ride_reports as reports
+from wardrop.cli._default_command import by_default
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
 from wardrop.cli._park_and_ride_input import Source, number, reads_lots
 from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
-from wardrop.io._atomic import replacing
+from wardrop.io._csv import write_csv
 from wardrop.park_and_ride._sizing import MAX_NODES
 
-
-class _SizeByDefault(TyperGroup):
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        named = args and (args[0] in self.commands or args[0] == "--help")
-        return super().parse_args(ctx, args if named else ["size", *args])
-
-
 app = typer.Typer(
-    cls=_SizeByDefault,
+    cls=by_default("size"),
     help="Size park-and-ride lots, and see where commuters park. The default command is size.",
 )
 
@@ -265,7 +257,5 @@ def write_example(folder: Path) -> str:
     region = Source().in_vehicles().read()
     assert region.attributes is not None
     table = region.to_frame().round({"lower": 6, "upper": 6}).assign(**region.attributes.values)
-    path = folder / "lots.csv"
-    with replacing(path) as scratch:
-        table.to_csv(scratch)
-    return f"wardrop park-and-ride size {shlex.quote(str(path))} --commuters {region.lots.commuters:g}"
+    write_csv(table, folder / "lots.csv")
+    return f"wardrop park-and-ride size lots.csv --commuters {region.lots.commuters:g}"

@@ -1,0 +1,60 @@
+"""`wardrop demo` and `wardrop example`."""
+
+from __future__ import annotations
+
+import dataclasses
+import shlex
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wardrop._arrays import as_choice
+from wardrop._errors import InputError
+from wardrop.cli import _assign, _commute, _incentives, _park_and_ride, _permits_input, _reservation
+from wardrop.cli._options import Json, Out, Plot
+from wardrop.cli._report import deliver, print_report
+
+#: Each writes an example's files into a folder, and returns the command that runs them from there.
+WRITERS: dict[str, Callable[[Path], str]] = {
+    "assign": _assign.write_example,
+    "park-and-ride": _park_and_ride.write_example,
+    "commute": _commute.write_example,
+    "reservation": _reservation.write_example,
+    "permits": _permits_input.write_example,
+    "incentives": _incentives.write_example,
+}
+
+
+def demo(context: typer.Context, json: Json = False, out: Out = None, plot: Plot = None) -> None:
+    """Size Bellevue's park-and-ride lots, and assign a synthetic city. --out and --plot give the city."""
+    lots, city = _park_and_ride.demo_report(), _assign.demo_report()
+    if not json:
+        print_report(lots)
+    both = dataclasses.replace(city, details={**city.details, "park_and_ride": lots.content()})
+    deliver(context, both, json=json, out=out, plot=plot)
+
+
+def example(
+    name: Annotated[str, typer.Argument(help=f"{', '.join(WRITERS)}.")],
+    folder: Annotated[
+        Path | None, typer.Argument(help="Where to write.", show_default="NAME-example")
+    ] = None,
+) -> None:
+    """Write an example's input files, to edit and run. No existing file is replaced."""
+    write = WRITERS[as_choice("the example", name, WRITERS)]
+    folder = folder or Path(f"{name}-example")
+    with tempfile.TemporaryDirectory() as scratch:
+        command = write(Path(scratch))
+        files = sorted(Path(scratch).iterdir())
+        for file in files:
+            if (folder / file.name).exists():
+                raise InputError(f"{folder / file.name} exists already; remove it, or name another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            shutil.copyfile(file, folder / file.name)
+    print(f"Wrote {', '.join(file.name for file in files)}. To run them:\n")
+    print(f"  cd {shlex.quote(str(folder))}\n  {command}")
