@@ -23,16 +23,17 @@ void translate(std::exception_ptr failure) {
     }
 }
 
-bool raise_pending_signal() {
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    return false;
-}
-
-Control make_control(int threads, double time_limit, const py::object& progress) {
-    Control control{.threads = threads, .time_limit = time_limit, .stop_requested = raise_pending_signal};
+// A bare handle can be copied without the GIL; the Python Control keeps the callables alive.
+Control make_control(int threads, double time_limit, const py::object& progress,
+                     const py::object& check_interrupt) {
+    Control control{.threads = threads, .time_limit = time_limit};
+    control.stop_requested = [check = py::handle(check_interrupt)] {
+        const py::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+        if (!check.is_none()) check();
+        return false;
+    };
     if (!progress.is_none()) {
-        // A bare handle can be copied without the GIL; the Python Control keeps the callable alive.
         control.progress = [callback = py::handle(progress)](const Progress& now) {
             const py::gil_scoped_acquire gil;
             callback(now.stage, now.step, now.total, now.gap, now.seconds);
@@ -52,7 +53,8 @@ py::object to_python(const InputError& error) {
 void bind_numerics(py::module_ module) {
     py::register_local_exception_translator(translate);
     py::class_<Control>(module, "Control")
-        .def(py::init(&make_control), "threads"_a, "time_limit"_a, "progress"_a, py::keep_alive<1, 4>());
+        .def(py::init(&make_control), "threads"_a, "time_limit"_a, "progress"_a, "check_interrupt"_a,
+             py::keep_alive<1, 4>(), py::keep_alive<1, 5>());
     module.def("usable_threads", &usable_threads, "requested"_a);
 }
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from wardrop import _core
+from wardrop._ambient import AMBIENT
 from wardrop._arrays import as_integer, as_number
 from wardrop._errors import InputError
 
@@ -28,6 +29,12 @@ class Progress:
 ProgressCallback: TypeAlias = Callable[[Progress], object]
 
 
+def usable_threads(threads: int | None) -> int:
+    """How many a solve gets. The default is all, and within a sweep the scenario's share."""
+    wanted = AMBIENT.get().threads if threads is None else as_integer("threads", threads, lowest=1)
+    return _core.numerics.usable_threads(wanted)
+
+
 def make_control(
     threads: int | None = None, time_limit: float | None = None, progress: ProgressCallback | None = None
 ) -> _core.numerics.Control:
@@ -39,9 +46,10 @@ def make_control(
             progress(Progress(*fields))
 
     return _core.numerics.Control(
-        0 if threads is None else as_integer("threads", threads, lowest=1),
+        usable_threads(threads),
         math.inf if time_limit is None else as_number("time_limit", time_limit),
         None if progress is None else relay,
+        AMBIENT.get().check_interrupt,
     )
 
 

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from types import FrameType
 
+from wardrop._ambient import AMBIENT
+
 
 class InputError(ValueError):
     """Input that breaks a rule. The message names the place, the value and the rule.
@@ -73,6 +75,9 @@ def listing(names: Sequence[object], most: int = 5) -> str:
 
 def warn(message: str, category: type[Warning]) -> None:
     """Issue a warning that points at the user's call, however deep in the package it arises."""
+    if (collected := AMBIENT.get().warnings) is not None:
+        collected.append(f"{category.__name__}: {message}")
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "wardrop":

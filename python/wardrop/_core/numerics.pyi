@@ -6,6 +6,7 @@ class Control:
         threads: int,
         time_limit: float,
         progress: Callable[[str, int, int | None, float | None, float], object] | None,
+        check_interrupt: Callable[[], None] | None,
     ) -> None: ...
 
 def usable_threads(requested: int) -> int: ...

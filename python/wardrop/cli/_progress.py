@@ -1,29 +1,5 @@
-"""A progress line on a terminal."""
+"""The commands' progress line."""
 
-from __future__ import annotations
+from wardrop._progress_line import progress_line
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from wardrop._control import Progress, ProgressCallback
-
-
-@contextmanager
-def progress_line() -> Iterator[ProgressCallback | None]:
-    """A solver's `progress` callback, or None when standard error is no terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True).status("starting") as status:
-
-        def show(now: Progress) -> None:
-            total = "" if now.total is None else f" of {now.total:,}"
-            gap = "" if now.gap is None else f", gap {now.gap:.2e}"
-            status.update(Text(f"{now.stage} {now.step:,}{total}{gap}, {now.seconds:.1f} s"))
-
-        yield show
+__all__ = ["progress_line"]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wardrop._ambient import Ambient, within
 from wardrop._demand import Demand
 from wardrop._errors import DataWarning, InputError, require_type
 from wardrop._frozen import Result
@@ -108,7 +109,7 @@ class _Inspection:
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """Turns what a reader raises or warns of into findings."""
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, within(Ambient()):
             warnings.simplefilter("always", DataWarning)
             try:
                 yield

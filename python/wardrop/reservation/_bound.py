@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wardrop import _core
 from wardrop._arrays import Floats, as_integer, as_number
-from wardrop._control import ProgressCallback
+from wardrop._control import ProgressCallback, usable_threads
 from wardrop._errors import ConvergenceWarning, DataWarning, InputError, warn
 from wardrop._extras import import_extra
 from wardrop._frozen import Result
@@ -85,9 +84,7 @@ def upper_bound(
     days, seed = as_integer("days", days, lowest=2), as_seed(seed)
     if penalty is not None and not 0 <= (penalty := as_number("penalty", penalty)) <= 1e9:
         raise InputError(f"penalty is {penalty:g}; it must be from 0 to 1e9")
-    workers = _core.numerics.usable_threads(
-        0 if threads is None else as_integer("threads", threads, lowest=1)
-    )
+    workers = usable_threads(threads)
     import_extra("highspy", "milp")
     if not design.keeps_target:
         warn("the design misses its failure target, so its gap to the bound proves nothing", DataWarning)
