@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
-project(wardrop LANGUAGES CXX)
+project(wardrop VERSION 0.1.0 LANGUAGES CXX)
+
+include(GNUInstallDirs)
 
 option(WARDROP_OPENMP "Use threads when the compiler has OpenMP" ON)
 option(WARDROP_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
@@ -36,3 +38,5 @@ if(WARDROP_OPENMP)
     target_link_libraries(wardrop PRIVATE OpenMP::OpenMP_CXX)
   endif()
 endif()
+
+include(cmake/install.cmake)

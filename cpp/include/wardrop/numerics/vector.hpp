@@ -24,3 +24,11 @@ using MatrixView = Eigen::Ref<const Matrix>;
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 }  // namespace wardrop
+
+// Vectors are allocated on one side of the library's boundary and freed on the other, and Eigen chooses its
+// allocator by the compiler's flags. The installed package defines this as the library's choice.
+#ifdef WARDROP_EIGEN_ALLOCATOR
+static_assert(WARDROP_EIGEN_ALLOCATOR == 2 * EIGEN_DEFAULT_ALIGN_BYTES + EIGEN_MALLOC_ALREADY_ALIGNED + 1,
+              "Eigen allocates differently here than in Wardrop. Compile both with the same -march and "
+              "-fsanitize flags, or both with -DEIGEN_MAX_ALIGN_BYTES=64.");
+#endif

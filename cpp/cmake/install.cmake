@@ -1,0 +1,39 @@
+# The component "library": all that find_package(wardrop) needs. Wheels leave it out.
+include(CheckTypeSize)
+include(CMakePackageConfigHelpers)
+
+# Tells numerics/vector.hpp how Eigen allocates under the library's flags. Asked anew, as they may change.
+function(wardrop_export_eigen_allocator)
+  set(CMAKE_REQUIRED_QUIET ON)
+  set(CMAKE_REQUIRED_LIBRARIES Eigen3::Eigen)
+  set(CMAKE_EXTRA_INCLUDE_FILES Eigen/Core)
+  set(CMAKE_TRY_COMPILE_CONFIGURATION ${CMAKE_BUILD_TYPE})
+  unset(HAVE_WARDROP_EIGEN_ALLOCATOR CACHE)
+  check_type_size("char[2 * EIGEN_DEFAULT_ALIGN_BYTES + EIGEN_MALLOC_ALREADY_ALIGNED + 1]"
+                  WARDROP_EIGEN_ALLOCATOR LANGUAGE CXX)
+  if(NOT WARDROP_EIGEN_ALLOCATOR)
+    message(FATAL_ERROR "Cannot compile a program with the Eigen in ${Eigen3_DIR}")
+  endif()
+  target_compile_definitions(wardrop
+                             INTERFACE $<INSTALL_INTERFACE:WARDROP_EIGEN_ALLOCATOR=${WARDROP_EIGEN_ALLOCATOR}>)
+endfunction()
+wardrop_export_eigen_allocator()
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/wardrop)
+get_target_property(linked wardrop LINK_LIBRARIES)
+if(OpenMP::OpenMP_CXX IN_LIST linked)
+  set(with_openmp ON)
+else()
+  set(with_openmp OFF)
+endif()
+configure_package_config_file(cmake/wardrop-config.cmake.in wardrop-config.cmake
+                              INSTALL_DESTINATION ${package_folder})
+write_basic_package_version_file(wardrop-config-version.cmake COMPATIBILITY SameMajorVersion)
+
+install(TARGETS wardrop EXPORT wardrop ARCHIVE COMPONENT library
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/wardrop TYPE INCLUDE COMPONENT library)
+install(EXPORT wardrop NAMESPACE wardrop:: FILE wardrop-targets.cmake DESTINATION ${package_folder}
+        COMPONENT library)
+install(FILES ${PROJECT_BINARY_DIR}/wardrop-config.cmake ${PROJECT_BINARY_DIR}/wardrop-config-version.cmake
+        DESTINATION ${package_folder} COMPONENT library)
