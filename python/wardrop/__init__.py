@@ -4,6 +4,7 @@ from wardrop._control import Progress
 from wardrop._demand import Demand
 from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError
 from wardrop._network import Network, Nodes, Turns
+from wardrop._sweep import load_sweep, sweep
 from wardrop._synthetic import synthetic_city
 from wardrop._version import __version__
 from wardrop.assignment import (
@@ -64,6 +65,7 @@ __all__ = [
     "assign",
     "check",
     "load_result",
+    "load_sweep",
     "read_corridors",
     "read_demand",
     "read_flows",
@@ -76,6 +78,7 @@ __all__ = [
     "read_suburbs",
     "save_result",
     "shortest_paths",
+    "sweep",
     "synthetic_city",
     "write_result",
 ]

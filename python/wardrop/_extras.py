@@ -16,6 +16,7 @@ _PACKAGES = {
     "excel": "python-calamine",
     "milp": "highspy",
     "kriging": "scikit-learn",
+    "dask": "distributed",
 }
 
 

@@ -1,0 +1,60 @@
+"""Scenarios on a Dask cluster."""
+
+from __future__ import annotations
+
+import pickle
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from wardrop._errors import InputError
+from wardrop._extras import import_extra
+from wardrop._sweep._job import Job, Outcome
+from wardrop._sweep._parcel import Parcel, pack, pack_job
+from wardrop._sweep._workers import Future, Submit
+
+if TYPE_CHECKING:
+    import distributed
+else:
+    distributed = import_extra("distributed", "dask")
+
+
+class _Delivery(distributed.WorkerPlugin):
+    """The scheduler hands a plugin once to each worker, also to those that join or restart later.
+
+    Scattered data would be lost with the workers that hold it.
+    """
+
+    def __init__(self, packed: bytes) -> None:
+        self._packed = packed
+
+    def setup(self, worker: Any) -> None:
+        self.parcel = Parcel(vars(self).pop("_packed"))
+
+
+def _run_on_worker(delivery: str, arguments: bytes) -> Outcome:
+    plugin: Any = distributed.get_worker().plugins[delivery]
+    parcel: Parcel = plugin.parcel
+    return parcel.open().run(pickle.loads(arguments))
+
+
+@contextmanager
+def cluster(client: Any, job: Job) -> Iterator[Submit]:
+    if client.asynchronous or client.status != "running":
+        raise InputError("executor is a Dask client that is closed or asynchronous; give an open, plain one")
+    delivery = f"wardrop-sweep-{uuid.uuid4().hex}"
+
+    def submit(arguments: Mapping[str, Any], _again: bool) -> Future:
+        # Packed, since Dask would search plain arguments for tasks and keys of its own.
+        future: Future = client.submit(
+            _run_on_worker, delivery, pack("the scenario", arguments), key=f"scenario-{uuid.uuid4().hex}"
+        )
+        return future
+
+    client.register_plugin(_Delivery(pack_job(job)), name=delivery)
+    try:
+        yield submit
+    finally:
+        if client.status == "running":
+            client.unregister_worker_plugin(delivery)

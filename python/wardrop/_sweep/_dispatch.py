@@ -1,0 +1,111 @@
+"""Submits scenarios and hands on their outcomes in the order in which they finish."""
+
+from __future__ import annotations
+
+import queue
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from wardrop._ambient import AMBIENT
+from wardrop._sweep._job import Outcome, describe
+from wardrop._sweep._workers import Future, Submit
+
+_PATIENCE_SECONDS = 0.25
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        submit: Submit,
+        scenarios: Mapping[int, Mapping[str, Any]],
+        keep: Callable[[int, Outcome], None],
+        report: Callable[[], None],
+    ) -> None:
+        self._submit, self._scenarios, self._keep, self._report = submit, scenarios, keep, report
+        self._running: dict[int, Future] = {}
+        self._finished: queue.SimpleQueue[int] = queue.SimpleQueue()
+        self._suspects: list[int] = []
+        self._alone = False
+
+    def run(self) -> None:
+        try:
+            for position in self._scenarios:
+                self._start(position)
+                while not self._finished.empty():
+                    self._collect_one()
+            self._collect_all()
+            # Dask blames a worker's death on all that the worker held. Only a run alone tells who did it.
+            self._alone = True
+            for position in self._suspects:
+                self._start(position)
+                self._collect_all()
+        except BaseException:
+            self._abandon()
+            raise
+
+    def _start(self, position: int, *, again: bool = False) -> None:
+        try:
+            future = self._submit(self._scenarios[position], again)
+        except Exception as error:
+            self._keep(position, Outcome(error=describe(error)))
+            self._report()
+        else:
+            self._running[position] = future
+            finished = self._finished
+            future.add_done_callback(lambda _: finished.put(position))
+
+    def _collect_all(self) -> None:
+        while self._running:
+            self._collect_one()
+
+    def _collect_one(self) -> None:
+        try:
+            position = self._finished.get(timeout=_PATIENCE_SECONDS)
+        except queue.Empty:
+            if check_outer_sweep := AMBIENT.get().check_interrupt:
+                check_outer_sweep()
+            # A Dask client that closes need not call back.
+            for position in self._done():
+                self._finished.put(position)
+            return
+        future = self._running.get(position)
+        if future is None or not future.done():
+            return
+        outcome = _outcome(future)
+        if outcome is None:
+            del self._running[position]
+            self._start(position, again=True)
+        elif not self._alone and _lost_its_worker(outcome):
+            del self._running[position]
+            self._suspects.append(position)
+        else:
+            self._keep(position, outcome)
+            del self._running[position]
+            self._report()
+
+    def _done(self) -> list[int]:
+        return [position for position, future in self._running.items() if future.done()]
+
+    def _abandon(self) -> None:
+        """Cancels what has not started, and keeps what has finished. The first exception is what matters."""
+        done = {position: self._running.pop(position) for position in self._done()}
+        with suppress(Exception):
+            for future in reversed(self._running.values()):
+                future.cancel()
+        with suppress(Exception):
+            for position, future in done.items():
+                outcome = _outcome(future)
+                if outcome is not None and outcome.error is None:
+                    self._keep(position, outcome)
+
+
+def _outcome(future: Future) -> Outcome | None:
+    try:
+        return future.result()
+    except Exception as error:
+        return Outcome(error=describe(error))
+
+
+def _lost_its_worker(outcome: Outcome) -> bool:
+    return outcome.seconds is None and str(outcome.error).startswith("KilledWorker")

@@ -1,0 +1,114 @@
+"""Recognises inputs by their content, in any process. The digests are part of the stored format."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import decimal
+import enum
+import functools
+import hashlib
+import inspect
+import os
+from collections.abc import Iterator, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from wardrop._errors import InputError
+from wardrop._frozen import Input, Result
+
+_OWN_TEXT = (str, bytes, os.PathLike, enum.Enum, datetime.date, datetime.time, datetime.timedelta)
+
+
+def fingerprint(what: str, value: Any) -> str:
+    try:
+        return _digest(value)
+    except (TypeError, RecursionError) as error:
+        raise InputError(
+            f"{what} cannot be recognised when the sweep resumes ({error}); with out=, pass numbers, text, "
+            "arrays, tables, Wardrop's inputs and results, or collections of them"
+        ) from None
+
+
+def _digest(value: Any) -> str:
+    digest = hashlib.sha256()
+    for part in _parts(value):
+        encoded = part.encode(errors="surrogatepass") if isinstance(part, str) else part
+        digest.update(len(encoded).to_bytes(8, "little"))
+        digest.update(encoded)
+    return digest.hexdigest()[:32]
+
+
+def _parts(value: Any) -> Iterator[str | bytes]:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # A column of whole numbers turns into floats once a fraction joins it.
+    if isinstance(value, int | float | complex | decimal.Decimal | None):
+        yield from ("number", str(value))
+    elif isinstance(value, _OWN_TEXT):
+        yield from ("text", value if isinstance(value, bytes) else str(value))
+    elif isinstance(value, np.ndarray):
+        yield from _array_parts(value)
+    elif isinstance(value, list | tuple | range):
+        yield from ("sequence", str(len(value)))
+        for entry in value:
+            yield from _parts(entry)
+    elif isinstance(value, Mapping):
+        # Order can matter to a solver, as that of zones does, so it counts.
+        yield from _parts(("mapping", list(value.items())))
+    elif isinstance(value, Set):
+        yield from _parts(("set", sorted(map(_digest, value))))
+    elif inspect.isroutine(value) or inspect.isclass(value):
+        yield from _parts(_function(value))
+    else:
+        yield from _parts((type(value).__name__, _content(value)))
+
+
+def _array_parts(array: Any) -> Iterator[str | bytes]:
+    yield from ("array", str(array.shape))
+    if array.dtype.kind in "biuf" and not np.ma.isMaskedArray(array):
+        wide = "<f8" if array.dtype.kind == "f" else "<i8"
+        yield from (wide, array.astype(wide).tobytes())
+    else:
+        yield from _parts(array.tolist())
+
+
+def _function(function: Any) -> list[Any]:
+    """By name, so that a mended function resumes. A lambda has none, so it goes by what it mentions."""
+    name = getattr(function, "__name__", "")
+    if name == "<lambda>":
+        constants = [value for value in function.__code__.co_consts if isinstance(value, str | float | int)]
+        return ["lambda", function.__code__.co_names, constants]
+    return ["function", name, function.__self__ if inspect.ismethod(function) else None]
+
+
+def _content(value: Any) -> Any:
+    import pandas as pd
+
+    if isinstance(value, Input):
+        return value._arguments()
+    if isinstance(value, Result):
+        # Two runs of one solve differ only in the time that they took.
+        return {name: entry for name, entry in value.__getstate__().items() if name not in _NOT_CONTENT}
+    if isinstance(value, functools.partial):
+        return [value.func, value.args, sorted(value.keywords.items())]
+    if isinstance(value, pd.DataFrame):
+        return list(value.items())
+    if isinstance(value, pd.Series):
+        return [value.index, value.to_numpy()]
+    if isinstance(value, pd.Index):
+        return value.to_numpy()
+    if value is pd.NA:
+        return None
+    if isinstance(value, np.random.Generator):
+        return value.bit_generator.state
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if hasattr(value, "__dict__"):
+        return vars(value)
+    raise TypeError(f"it holds a {type(value).__name__}")
+
+
+_NOT_CONTENT = ("seconds", "_solution")

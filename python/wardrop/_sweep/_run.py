@@ -1,0 +1,90 @@
+"""The sweep itself."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any
+
+from wardrop._control import Progress, ProgressCallback
+from wardrop._errors import InputError
+from wardrop._progress_line import progress_line
+from wardrop._sweep._dispatch import Dispatcher
+from wardrop._sweep._folder import Folder
+from wardrop._sweep._job import Job, Outcome
+from wardrop._sweep._table import as_arguments, as_scenarios, tabulate
+from wardrop._sweep._workers import check_executor, workers
+from wardrop.io._text import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    solve: Callable[..., object],
+    scenarios: pd.DataFrame | Iterable[Mapping[str, Any]] | Mapping[Any, Mapping[str, Any]],
+    *,
+    shared: Mapping[str, Any] | None = None,
+    measure: Callable[[Any], object] | None = None,
+    executor: Any = None,
+    out: PathLike | None = None,
+    threads: int | None = None,
+    progress: ProgressCallback | bool | None = True,
+) -> pd.DataFrame:
+    """Call `solve(**shared, **scenario)` for each scenario, and tabulate the results.
+
+    The table is indexed by scenario, in the order given. It has the scenarios' arguments, the results'
+    values, and `seconds`, `warnings` and `error`. A scenario that fails has its `error` and stops no other.
+
+    Args:
+        solve: A solver, or any function. A result of Wardrop's gives its single values as columns, a mapping
+            its entries, and a DataFrame its rows. Anything else is the column `value`.
+        scenarios: Each scenario's own arguments: a list of mappings, a mapping of them by name, or the rows
+            of a DataFrame. They override the shared ones.
+        shared: The arguments that all scenarios have, such as a network. They go to each worker once.
+        measure: Is applied to each result on its worker, and returns what to tabulate instead.
+        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client`, which is left open. The
+            default is threads of this process.
+        out: A folder where each scenario is saved as it finishes. Those already solved there are not run.
+        threads: Without an executor, how many to use in all. The default is all.
+        progress: A function that takes a Progress after each scenario. True shows a line on a terminal.
+    """
+    if not callable(solve):
+        raise InputError(f"solve is {solve!r}; it must be a function")
+    if measure is not None and not callable(measure):
+        raise InputError(f"measure is {measure!r}; it must be a function that takes a result")
+    display = _display(progress)
+    check_executor(executor, threads)
+    job = Job(solve, {} if shared is None else as_arguments("shared", shared), measure)
+    listed = as_scenarios(scenarios)
+    folder = None if out is None else Folder(out, job, listed)
+    outcomes = {} if folder is None else folder.solved()
+    unsolved = {at: scenario.arguments for at, scenario in enumerate(listed) if at not in outcomes}
+    start = time.monotonic()
+
+    def keep(position: int, outcome: Outcome) -> None:
+        if folder is not None:
+            folder.save(position, outcome)
+        outcomes[position] = outcome
+
+    def report() -> None:
+        if show is not None:
+            show(Progress("scenario", len(outcomes), len(listed), None, time.monotonic() - start))
+
+    with display as show:
+        report()
+        if unsolved:
+            with workers(executor, job, threads, len(unsolved)) as submit:
+                Dispatcher(submit, unsolved, keep, report).run()
+    return tabulate(listed, [outcomes[at] for at in range(len(listed))])
+
+
+def _display(progress: ProgressCallback | bool | None) -> AbstractContextManager[ProgressCallback | None]:
+    if progress is True:
+        return progress_line()
+    if progress is None or progress is False:
+        return nullcontext()
+    if not callable(progress):
+        raise InputError(f"progress is {progress!r}; it must be true, false or a function of a Progress")
+    return nullcontext(progress)

@@ -1,0 +1,131 @@
+"""Where scenarios run: on threads of this process, or on an executor's other processes."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+from wardrop._ambient import AMBIENT
+from wardrop._control import usable_threads
+from wardrop._errors import InputError
+from wardrop._sweep._job import Job, Outcome
+from wardrop._sweep._parcel import Parcel, pack, pack_job
+
+
+class Future(Protocol):
+    """What the futures of `concurrent.futures` and of Dask have in common."""
+
+    def add_done_callback(self, callback: Callable[[Any], object], /) -> None: ...
+    def done(self) -> bool: ...
+    def cancel(self) -> object: ...
+    def result(self) -> Outcome | None:
+        """None asks for the scenario to be submitted again."""
+
+
+#: Starts a scenario, given its arguments and whether it has been submitted before.
+Submit: TypeAlias = Callable[[Mapping[str, Any], bool], Future]
+
+
+def check_executor(executor: Any, threads: int | None) -> None:
+    if executor is None:
+        usable_threads(threads)
+    elif not isinstance(executor, Executor) and not _is_dask_client(executor):
+        raise InputError(
+            f"executor is of type {type(executor).__name__}; it must be a concurrent.futures.Executor or a "
+            "dask.distributed.Client"
+        )
+    elif threads is not None:
+        raise InputError("threads is for sweeps without an executor; a solve's own goes in shared")
+
+
+def workers(executor: Any, job: Job, threads: int | None, count: int) -> AbstractContextManager[Submit]:
+    """Gets the job to the workers for `count` scenarios, and clears it away afterwards."""
+    if executor is None:
+        return _own_threads(job, usable_threads(threads), count)
+    if isinstance(executor, ThreadPoolExecutor):
+        return _threads(executor, job, 1)
+    if isinstance(executor, Executor):
+        return _processes(executor, job)
+    from wardrop._sweep._dask import cluster
+
+    return cluster(executor, job)
+
+
+def _is_dask_client(executor: Any) -> bool:
+    return "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client)
+
+
+@contextmanager
+def _own_threads(job: Job, threads: int, count: int) -> Iterator[Submit]:
+    at_once = min(threads, count)
+    pool = ThreadPoolExecutor(at_once, "wardrop-sweep")
+    try:
+        with _threads(pool, job, threads // at_once) as submit:
+            yield submit
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def _threads(pool: Executor, job: Job, threads_each: int) -> Iterator[Submit]:
+    ended = threading.Event()
+    check_outer_sweep = AMBIENT.get().check_interrupt
+
+    def check_interrupt() -> None:
+        if ended.is_set():
+            raise KeyboardInterrupt
+        if check_outer_sweep is not None:
+            check_outer_sweep()
+
+    try:
+        yield lambda arguments, _: pool.submit(job.run, arguments, threads_each, check_interrupt)
+    finally:
+        ended.set()
+
+
+@contextmanager
+def _processes(executor: Executor, job: Job) -> Iterator[Submit]:
+    """An executor cannot address a worker, so each fetches the job from a file.
+
+    One that cannot see the file says so, and the job then comes along with the scenario.
+    """
+    packed = pack_job(job)
+    with tempfile.TemporaryDirectory(prefix="wardrop-sweep-") as folder:
+        file = Path(folder) / hashlib.sha256(packed).hexdigest()
+        file.write_bytes(packed)
+        yield lambda arguments, again: executor.submit(
+            _run_in_process, file, pack("the scenario", arguments), packed if again else None
+        )
+
+
+#: On a worker, the jobs that it last ran. It keeps two, in case two sweeps share the executor.
+_parcels: dict[Path, Parcel] = {}
+
+
+def _run_in_process(file: Path, arguments: bytes, packed: bytes | None) -> Outcome | None:
+    parcel = _parcels.get(file)
+    if parcel is None:
+        packed = packed or _fetch(file)
+        if packed is None:
+            return None
+        parcel = _parcels.setdefault(file, Parcel(packed))
+        for old in list(_parcels)[:-2]:
+            _parcels.pop(old, None)
+    return parcel.open().run(pickle.loads(arguments))
+
+
+def _fetch(file: Path) -> bytes | None:
+    with suppress(OSError):
+        packed = file.read_bytes()
+        # On another machine, the same path may be somebody else's file.
+        if hashlib.sha256(packed).hexdigest() == file.name:
+            return packed
+    return None
