@@ -77,15 +77,15 @@ def test_overhead_for_each_scenario(benchmark, record, city, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_gain_from_a_second_worker(benchmark, record, city, kind):
-    scenarios = [{"factor": 1 + step / 50} for step in range(24)]
+    scenarios = [{"factor": 1 + step / 50} for step in range(16)]
 
     def sweep():
         return wd.sweep(scaled, scenarios, shared=city, executor=executor)
 
-    loop, in_turn = timed(lambda: [scaled(**city, **own, threads=1).objective for own in scenarios])
+    loop, in_turn = timed(lambda: [scaled(**city, **own, threads=1).objective for own in scenarios], rounds=3)
     with started(kind, 1) as executor:
-        _, one = timed(sweep)
+        _, one = timed(sweep, rounds=3)
     with started(kind, 2) as executor:
-        table, two = ours(benchmark, sweep, rounds=1)
+        table, two = ours(benchmark, sweep, rounds=3)
     record(links=len(city["network"].link_id), loop=in_turn, one=one, two=two, gain=one / two)
     assert table["objective"].tolist() == loop

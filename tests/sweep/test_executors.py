@@ -105,6 +105,19 @@ def test_a_broken_pool_fails_the_rest_and_a_new_run_finishes_them(tmp_path):
     assert second["process"][0] == first["process"][0]
 
 
+def test_an_interrupt_cancels_the_waiting_scenarios(executor, tmp_path):
+    def interrupt(now):
+        if now.step == 1:
+            raise KeyboardInterrupt
+
+    # Each scenario leaves a trace when a worker takes it up.
+    scenarios = [{"x": x, "traced": Traced(tmp_path), "pause": 0.1} for x in range(40)]
+    with pytest.raises(KeyboardInterrupt):
+        wd.sweep(square, scenarios, executor=executor, progress=interrupt)
+    assert wd.sweep(square, [{"x": 3}], executor=executor)["square"][0] == 9
+    assert len(unpickled_by(tmp_path)) < 20
+
+
 def test_a_sweep_leaves_nothing_on_the_cluster(client):
     def deliveries(dask_worker):
         return [name for name in dask_worker.plugins if name.startswith("wardrop")]

@@ -12,7 +12,7 @@ from wardrop._errors import InputError
 from wardrop._extras import import_extra
 from wardrop._sweep._job import Job, Outcome
 from wardrop._sweep._parcel import Parcel, pack, pack_job
-from wardrop._sweep._workers import Future, Submit
+from wardrop._sweep._workers import Future, Workers
 
 if TYPE_CHECKING:
     import distributed
@@ -40,7 +40,7 @@ def _run_on_worker(delivery: str, arguments: bytes) -> Outcome:
 
 
 @contextmanager
-def cluster(client: Any, job: Job) -> Iterator[Submit]:
+def cluster(client: Any, job: Job) -> Iterator[Workers]:
     if client.asynchronous or client.status != "running":
         raise InputError("executor is a Dask client that is closed or asynchronous; give an open, plain one")
     delivery = f"wardrop-sweep-{uuid.uuid4().hex}"
@@ -54,7 +54,7 @@ def cluster(client: Any, job: Job) -> Iterator[Submit]:
 
     client.register_plugin(_Delivery(pack_job(job)), name=delivery)
     try:
-        yield submit
+        yield Workers(submit, client.cancel)
     finally:
         if client.status == "running":
             client.unregister_worker_plugin(delivery)

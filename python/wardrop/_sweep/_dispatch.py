@@ -9,7 +9,7 @@ from typing import Any
 
 from wardrop._ambient import AMBIENT
 from wardrop._sweep._job import Outcome, describe
-from wardrop._sweep._workers import Future, Submit
+from wardrop._sweep._workers import Future, Workers
 
 _PATIENCE_SECONDS = 0.25
 
@@ -17,12 +17,12 @@ _PATIENCE_SECONDS = 0.25
 class Dispatcher:
     def __init__(
         self,
-        submit: Submit,
+        workers: Workers,
         scenarios: Mapping[int, Mapping[str, Any]],
         keep: Callable[[int, Outcome], None],
         report: Callable[[], None],
     ) -> None:
-        self._submit, self._scenarios, self._keep, self._report = submit, scenarios, keep, report
+        self._workers, self._scenarios, self._keep, self._report = workers, scenarios, keep, report
         self._running: dict[int, Future] = {}
         self._finished: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._suspects: list[int] = []
@@ -46,7 +46,7 @@ class Dispatcher:
 
     def _start(self, position: int, *, again: bool = False) -> None:
         try:
-            future = self._submit(self._scenarios[position], again)
+            future = self._workers.submit(self._scenarios[position], again)
         except Exception as error:
             self._keep(position, Outcome(error=describe(error)))
             self._report()
@@ -91,8 +91,7 @@ class Dispatcher:
         """Cancels what has not started, and keeps what has finished. The first exception is what matters."""
         done = {position: self._running.pop(position) for position in self._done()}
         with suppress(Exception):
-            for future in reversed(self._running.values()):
-                future.cancel()
+            self._workers.cancel(list(self._running.values()))
         with suppress(Exception):
             for position, future in done.items():
                 outcome = _outcome(future)

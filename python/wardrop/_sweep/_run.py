@@ -14,7 +14,7 @@ from wardrop._sweep._dispatch import Dispatcher
 from wardrop._sweep._folder import Folder
 from wardrop._sweep._job import Job, Outcome
 from wardrop._sweep._table import as_arguments, as_scenarios, tabulate
-from wardrop._sweep._workers import check_executor, workers
+from wardrop._sweep._workers import check_executor, engage
 from wardrop.io._text import PathLike
 
 if TYPE_CHECKING:
@@ -75,8 +75,8 @@ def sweep(
     with display as show:
         report()
         if unsolved:
-            with workers(executor, job, threads, len(unsolved)) as submit:
-                Dispatcher(submit, unsolved, keep, report).run()
+            with engage(executor, job, threads, len(unsolved)) as workers:
+                Dispatcher(workers, unsolved, keep, report).run()
     return tabulate(listed, [outcomes[at] for at in range(len(listed))])
 
 

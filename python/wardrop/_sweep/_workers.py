@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol
 
 from wardrop._ambient import AMBIENT
 from wardrop._control import usable_threads
@@ -30,8 +30,15 @@ class Future(Protocol):
         """None asks for the scenario to be submitted again."""
 
 
-#: Starts a scenario, given its arguments and whether it has been submitted before.
-Submit: TypeAlias = Callable[[Mapping[str, Any], bool], Future]
+def _cancel_each(futures: list[Future]) -> None:
+    for future in futures:
+        future.cancel()
+
+
+class Workers(NamedTuple):
+    #: Starts a scenario, given its arguments and whether a worker has turned it back before.
+    submit: Callable[[Mapping[str, Any], bool], Future]
+    cancel: Callable[[list[Future]], object] = _cancel_each
 
 
 def check_executor(executor: Any, threads: int | None) -> None:
@@ -46,7 +53,7 @@ def check_executor(executor: Any, threads: int | None) -> None:
         raise InputError("threads is for sweeps without an executor; a solve's own goes in shared")
 
 
-def workers(executor: Any, job: Job, threads: int | None, count: int) -> AbstractContextManager[Submit]:
+def engage(executor: Any, job: Job, threads: int | None, count: int) -> AbstractContextManager[Workers]:
     """Gets the job to the workers for `count` scenarios, and clears it away afterwards."""
     if executor is None:
         return _own_threads(job, usable_threads(threads), count)
@@ -64,18 +71,18 @@ def _is_dask_client(executor: Any) -> bool:
 
 
 @contextmanager
-def _own_threads(job: Job, threads: int, count: int) -> Iterator[Submit]:
+def _own_threads(job: Job, threads: int, count: int) -> Iterator[Workers]:
     at_once = min(threads, count)
     pool = ThreadPoolExecutor(at_once, "wardrop-sweep")
     try:
-        with _threads(pool, job, threads // at_once) as submit:
-            yield submit
+        with _threads(pool, job, threads // at_once) as workers:
+            yield workers
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager
-def _threads(pool: Executor, job: Job, threads_each: int) -> Iterator[Submit]:
+def _threads(pool: Executor, job: Job, threads_each: int) -> Iterator[Workers]:
     ended = threading.Event()
     check_outer_sweep = AMBIENT.get().check_interrupt
 
@@ -86,13 +93,13 @@ def _threads(pool: Executor, job: Job, threads_each: int) -> Iterator[Submit]:
             check_outer_sweep()
 
     try:
-        yield lambda arguments, _: pool.submit(job.run, arguments, threads_each, check_interrupt)
+        yield Workers(lambda arguments, _: pool.submit(job.run, arguments, threads_each, check_interrupt))
     finally:
         ended.set()
 
 
 @contextmanager
-def _processes(executor: Executor, job: Job) -> Iterator[Submit]:
+def _processes(executor: Executor, job: Job) -> Iterator[Workers]:
     """An executor cannot address a worker, so each fetches the job from a file.
 
     One that cannot see the file says so, and the job then comes along with the scenario.
@@ -101,8 +108,10 @@ def _processes(executor: Executor, job: Job) -> Iterator[Submit]:
     with tempfile.TemporaryDirectory(prefix="wardrop-sweep-") as folder:
         file = Path(folder) / hashlib.sha256(packed).hexdigest()
         file.write_bytes(packed)
-        yield lambda arguments, again: executor.submit(
-            _run_in_process, file, pack("the scenario", arguments), packed if again else None
+        yield Workers(
+            lambda arguments, again: executor.submit(
+                _run_in_process, file, pack("the scenario", arguments), packed if again else None
+            )
         )
 
 
