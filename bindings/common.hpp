@@ -24,6 +24,8 @@ void bind_io(py::module_ module);
 void bind_network(py::module_ module);
 void bind_assignment(py::module_ module);
 
+void bind_bike_lanes(py::module_ module);
+
 void bind_commute(py::module_ module);
 
 void bind_permits(py::module_ module);

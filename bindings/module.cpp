@@ -10,6 +10,8 @@ PYBIND11_MODULE(_core, module) {
     bind_network(module.def_submodule("network"));
     bind_assignment(module.def_submodule("assignment"));
 
+    bind_bike_lanes(module.def_submodule("bike_lanes"));
+
     bind_commute(module.def_submodule("commute"));
 
     bind_permits(module.def_submodule("permits"));

@@ -23,6 +23,14 @@ from wardrop.assignment import (
     assign,
     shortest_paths,
 )
+from wardrop.io._bike_lanes import (
+    read_counts,
+    read_lanes,
+    read_origin_totals,
+    read_paths,
+    read_streets,
+    read_travel_times,
+)
 from wardrop.io._check import Check, check
 from wardrop.io._commute import read_corridors
 from wardrop.io._demand_reader import read_demand
@@ -67,15 +75,21 @@ __all__ = [
     "load_result",
     "load_sweep",
     "read_corridors",
+    "read_counts",
     "read_demand",
     "read_flows",
+    "read_lanes",
     "read_meters",
     "read_network",
     "read_nodes",
     "read_occupancy",
+    "read_origin_totals",
     "read_park_and_ride",
+    "read_paths",
     "read_permits",
+    "read_streets",
     "read_suburbs",
+    "read_travel_times",
     "save_result",
     "shortest_paths",
     "sweep",

@@ -1,4 +1,5 @@
 from . import assignment as assignment
+from . import bike_lanes as bike_lanes
 from . import commute as commute
 from . import io as io
 from . import network as network

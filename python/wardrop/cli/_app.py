@@ -9,6 +9,7 @@ import typer
 from wardrop._version import __version__
 from wardrop.cli import (
     _assign,
+    _bike_lanes,
     _check,
     _commute,
     _examples,
@@ -26,6 +27,7 @@ app.add_typer(_park_and_ride.app, name="park-and-ride")
 app.command("commute")(_commute.run)
 app.add_typer(_reservation.app, name="reservation")
 app.add_typer(_permits.app, name="permits")
+app.add_typer(_bike_lanes.app, name="bike-lanes")
 app.command("incentives")(_incentives.run)
 app.command("example")(_examples.example)
 

@@ -14,7 +14,15 @@ import typer
 
 from wardrop._arrays import as_choice
 from wardrop._errors import InputError
-from wardrop.cli import _assign, _commute, _incentives, _park_and_ride, _permits_input, _reservation
+from wardrop.cli import (
+    _assign,
+    _bike_lanes_input,
+    _commute,
+    _incentives,
+    _park_and_ride,
+    _permits_input,
+    _reservation,
+)
 from wardrop.cli._options import Json, Out, Plot
 from wardrop.cli._report import deliver, print_report
 
@@ -25,6 +33,7 @@ WRITERS: dict[str, Callable[[Path], str]] = {
     "commute": _commute.write_example,
     "reservation": _reservation.write_example,
     "permits": _permits_input.write_example,
+    "bike-lanes": _bike_lanes_input.write_example,
     "incentives": _incentives.write_example,
 }
 

@@ -1,6 +1,7 @@
 """Plots of results. Each returns a matplotlib Figure, and needs the `plot` extra."""
 
 from wardrop.plot._assignment import convergence, flow_difference_map, flow_map
+from wardrop.plot._bike_lanes import bike_lanes_fit, bike_lanes_frontier, bike_lanes_map
 from wardrop.plot._commute import commute_contours, commute_profiles
 from wardrop.plot._figure import save
 from wardrop.plot._incentives import incentives_regions
@@ -21,6 +22,9 @@ from wardrop.plot._permits import (
 from wardrop.plot._reservation import reservation_fit, reservation_maps, reservation_periods
 
 __all__ = [
+    "bike_lanes_fit",
+    "bike_lanes_frontier",
+    "bike_lanes_map",
     "commute_contours",
     "commute_profiles",
     "convergence",

@@ -1,0 +1,125 @@
+"""Bike lanes at the sizes of Zhang (2023), beside the dissertation's methods given ten times as long."""
+
+import os
+import resource
+
+import numpy as np
+import pytest
+
+from bike_lanes.cases import EXPERIMENTS, berlin, random_trial
+from measure import ours, timed
+from wardrop import bike_lanes as bl
+
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::wardrop.ConvergenceWarning"),
+    pytest.mark.filterwarnings("ignore::wardrop.DataWarning"),
+]
+
+BUDGETS = 1.609344 * np.array([10, 25, 50, 75])
+TOLERANCES = (0.05, 0.1, 0.15)
+TRIALS = int(os.environ.get("WARDROP_TRIALS", "50"))
+
+
+@pytest.fixture(scope="module")
+def downtown():
+    return bl.synthetic_city(33, 887)
+
+
+def won(plan):
+    return plan.ridership - plan.ridership_today
+
+
+def check(plan):
+    assert plan.converged
+    assert plan.length <= plan.budget + 1e-9
+    assert plan.worst_delay <= plan.tolerance
+    assert all(plan.ridership >= other.ridership for other in plan.baselines.values() if other.feasible)
+
+
+@pytest.mark.parametrize("corner", [0, -1], ids=["tightest", "loosest"])
+def test_plan_against_the_milp(benchmark, record, downtown, corner):
+    limits = BUDGETS[corner], TOLERANCES[corner]
+    plan, seconds = ours(benchmark, lambda: bl.plan(downtown, *limits), rounds=1)
+    milp, peer = timed(
+        lambda: bl.plan(downtown, *limits, method="milp", baselines=False, time_limit=10 * seconds)
+    )
+    record(seconds=seconds, won=won(plan), milp_seconds=peer, milp_won=won(milp), milp=milp.approximation)
+    check(plan)
+    assert plan.ridership >= milp.ridership or not milp.feasible
+
+
+def test_twelve_plans_against_the_baselines(benchmark, record, downtown):
+    frontier, seconds = ours(benchmark, lambda: bl.frontier(downtown, BUDGETS, TOLERANCES), rounds=1)
+    record(seconds=seconds, today=frontier.plans[0].ridership_today)
+    for plan in frontier.plans:
+        others = {
+            name: f"{won(own):.0f}{'' if own.feasible else '*'}" for name, own in plan.baselines.items()
+        }
+        figures = {"won": won(plan), "bound": plan.bound - plan.ridership_today, "delay": plan.worst_delay}
+        record(budget=plan.budget, tolerance=plan.tolerance, **figures, **others)
+        check(plan)
+
+
+def test_berlin(benchmark, record, data):
+    city = berlin(data)
+    plan, seconds = ours(benchmark, lambda: bl.plan(city, 40, 0.02), rounds=1)
+    others = {name: f"{won(own):.0f}{'' if own.feasible else '*'}" for name, own in plan.baselines.items()}
+    record(city=city, seconds=seconds, today=plan.ridership_today, won=won(plan), **others)
+    check(plan)
+
+
+@pytest.fixture(scope="module")
+def chicago_size():
+    city = bl.synthetic_city(90, 146_847)
+    return city.streets, city.driving_paths, city.congestion, *bl.synthetic_counts(city)
+
+
+def estimator(inputs, known):
+    """A function that estimates, and one that gives an estimate's relative error in the slopes."""
+    streets, paths, truth, demand, counts = inputs
+    totals = None
+    if known == "origins":
+        origins, at = np.unique(demand.origin, return_inverse=True)
+        totals, demand = bl.OriginTotals(origins, np.bincount(at, demand.trips)), demand.replace(trips=1)
+
+    def estimate(**options):
+        return bl.estimate_congestion(
+            streets, demand, counts, driving_paths=paths, origin_totals=totals, **options
+        )
+
+    def error(result):
+        true = streets.slope(truth)
+        return float(np.linalg.norm(streets.slope(result.congestion) - true) / np.linalg.norm(true))
+
+    return estimate, error
+
+
+def peak_gigabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def test_estimation_against_wls_a(benchmark, record, chicago_size):
+    estimate, error = estimator(chicago_size, "pairs")
+    exact, seconds = ours(benchmark, estimate, rounds=1)
+    record(seconds=seconds, peak_gigabytes=peak_gigabytes(), slope_error=error(exact), steps=exact.iterations)
+    paper, peer = timed(lambda: estimate(method="wls-a", time_limit=10 * seconds))
+    record(wls_a_seconds=peer, wls_a_slope_error=error(paper), wls_a_steps=paper.iterations)
+    assert exact.converged
+
+
+def test_estimation_from_origin_totals(benchmark, record, chicago_size):
+    estimate, error = estimator(chicago_size, "origins")
+    exact, seconds = ours(benchmark, lambda: estimate(count_error=10), rounds=1)
+    record(seconds=seconds, peak_gigabytes=peak_gigabytes(), slope_error=error(exact), steps=exact.iterations)
+    assert exact.converged
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS)
+def test_recovery_against_table_b9(benchmark, record, experiment):
+    trials = [random_trial(experiment, seed) for seed in range(TRIALS)]
+    estimates, seconds = ours(benchmark, lambda: [trial.estimate() for trial in trials], rounds=1)
+    errors = np.mean([trial.errors(own) for trial, own in zip(trials, estimates, strict=True)], axis=0)
+    for name, error, printed in zip(
+        ("demand", "slopes", "coefficients"), errors, EXPERIMENTS[experiment][2], strict=True
+    ):
+        record(of=name, error=error, table_b9=printed, seconds_each=seconds / TRIALS)

@@ -1,0 +1,59 @@
+#include "common.hpp"
+#include "wardrop/bike_lanes/plan.hpp"
+
+namespace wardrop::bindings {
+namespace {
+
+using namespace bike_lanes;
+
+// Results cross as the keyword arguments of their Python classes.
+py::dict fields(const Outcome& outcome) {
+    return py::dict("built"_a = outcome.built, "flow"_a = outcome.flow, "path_time"_a = outcome.path_time,
+                    "pair_time"_a = outcome.pair_time, "coverage"_a = outcome.coverage,
+                    "mode_trips"_a = outcome.mode_trips, "ridership"_a = outcome.ridership,
+                    "length"_a = outcome.length, "worst_delay"_a = outcome.worst_delay,
+                    "total_delay"_a = outcome.total_delay, "gap"_a = outcome.gap);
+}
+
+}  // namespace
+
+void bind_bike_lanes(py::module_ module) {
+    using assignment::Paths;
+    py::class_<Streets>(module, "Streets").def(py::init<Vector, Vector, Mask, Mask>());
+    py::class_<Utilities>(module, "Utilities").def(py::init<double, double, double, double, double>());
+    py::class_<Limits>(module, "Limits")
+        .def(py::init<double, double, bool>())
+        .def("kept_by", &Limits::kept_by);
+    // The copy of a Control only borrows its callback.
+    py::class_<SearchOptions>(module, "SearchOptions")
+        .def(py::init<double, std::uint64_t, Index, std::vector<Mask>, Control>(), py::keep_alive<1, 6>());
+    py::class_<Outcome>(module, "Outcome").def("fields", &fields);
+    py::class_<Plan>(module, "Plan")
+        .def_readonly("outcome", &Plan::outcome)
+        .def_readonly("optimal", &Plan::optimal)
+        .def_readonly("finished", &Plan::finished)
+        .def_readonly("evaluations", &Plan::evaluations);
+    py::class_<Trials>(module, "Trials").def_readonly("riders_per_length", &Trials::riders_per_length);
+    py::class_<Ceilings>(module, "Ceilings")
+        .def_readonly("flow", &Ceilings::flow)
+        .def_readonly("pair_time", &Ceilings::pair_time);
+    py::class_<City>(module, "City")
+        .def(py::init([](const Network& network, const Demand& demand, const Paths& driving,
+                         const Paths& cycling, const Streets& streets, const Utilities& utilities,
+                         const Control& control) {
+            const py::gil_scoped_release released;
+            return City(network, demand, driving, cycling, streets, utilities, control);
+        }))
+        .def_property_readonly("today", &City::today)
+        .def("evaluate", &City::evaluate, ReleaseGil());
+
+    module.def("search", &search, ReleaseGil());
+    module.def("ridership_bound", &ridership_bound, ReleaseGil());
+    module.def("ceilings", &ceilings, ReleaseGil());
+    module.def("fixed_time_baseline", &fixed_time_baseline, ReleaseGil());
+    module.def("demand_baseline", &demand_baseline, ReleaseGil());
+    module.def("try_each_path", &try_each_path, ReleaseGil());
+    module.def("greedy_baseline", &greedy_baseline, ReleaseGil());
+}
+
+}  // namespace wardrop::bindings

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <span>
+
+#include "wardrop/assignment/assign.hpp"
+
+namespace wardrop::bike_lanes {
+
+/// What a lane does to each link of a network, whose time is free_flow_time + slope * (flow + background).
+struct Streets {
+    /// As the link is today.
+    Vector slope;
+    /// Once it has a lane.
+    Vector lane_slope;
+    Mask has_lane;
+    /// Whether it may get one.
+    Mask eligible;
+};
+
+/// The logit model of Zhang (2023, eqs. 3.8 to 3.12) with the signs of utilities. Other modes have zero.
+struct Utilities {
+    double driving;
+    /// For a unit of time; below zero.
+    double driving_time;
+    double cycling;
+    /// For lanes all the way.
+    double coverage;
+    /// For a unit of length.
+    double distance;
+};
+
+/// The equilibrium of modes and routes under one set of new lanes.
+struct Outcome {
+    /// For each link.
+    Mask built;
+    Vector flow;
+    Vector time;
+    /// For each driving path.
+    Vector path_time;
+    /// For each pair: its quickest path's time, and the share of its cycling path that has lanes.
+    Vector pair_time;
+    Vector coverage;
+    /// For each pair, its trips by car, by bike and by other modes.
+    Matrix mode_trips;
+    double ridership = 0;
+    /// Of the new lanes.
+    double length = 0;
+    /// Relative changes from today: the largest of any path's time, and that of all drivers' time.
+    double worst_delay = 0;
+    double total_delay = 0;
+    /// The larger of the assignment's gap and its mode residual.
+    double gap = 0;
+    std::shared_ptr<const assignment::Solution> solution;
+};
+
+inline std::span<const std::int32_t> links_of(const assignment::Paths& paths, Index path) {
+    return {paths.link.data() + paths.first[path], paths.link.data() + paths.first[path + 1]};
+}
+
+/// Streets, trips and their paths, with today's equilibrium. Any number of threads may evaluate plans.
+class City {
+public:
+    /// Of the network's costs only free-flow times and background flows count; it may have no turns.
+    /// `cycling` has one path for each pair, in their order. Throws InputError.
+    City(const Network& network, const Demand& demand, assignment::Paths driving, assignment::Paths cycling,
+         Streets streets, const Utilities& utilities, const Control& control = {});
+
+    /// Starts from `near`. A time limit does not cut it short.
+    [[nodiscard]] Outcome evaluate(MaskView built, const Outcome& near, const Control& control = {}) const;
+
+    [[nodiscard]] const Outcome& today() const { return today_; }
+    [[nodiscard]] const Links& links() const { return network_.links(); }
+    [[nodiscard]] const Vector& trips() const { return demand_.trips(); }
+    [[nodiscard]] const assignment::Paths& driving() const { return driving_; }
+    [[nodiscard]] const assignment::Paths& cycling() const { return cycling_; }
+    [[nodiscard]] const Streets& streets() const { return streets_; }
+    [[nodiscard]] const Utilities& utilities() const { return utilities_; }
+
+    [[nodiscard]] bool can_build(Index link) const {
+        return streets_.eligible[link] && !streets_.has_lane[link] && links().length[link] > 0;
+    }
+    /// What a lane on a link of a pair's cycling path adds to the pair's coverage.
+    [[nodiscard]] double share(Index pair, Index link) const {
+        return distance_[pair] > 0 ? links().length[link] / distance_[pair] : 0;
+    }
+    /// The logarithm of the odds that a pair's traveller cycles.
+    [[nodiscard]] double log_odds(Index pair, double coverage, double driving_time) const;
+    /// What a lane adds to the `alpha` of a link in the assignment.
+    [[nodiscard]] double alpha_change(Index link) const;
+
+private:
+    [[nodiscard]] Outcome solve(MaskView built, const Outcome* near, Control control) const;
+    [[nodiscard]] double cycling_utility(Index pair, double coverage) const;
+
+    Network network_;
+    Demand demand_;
+    assignment::Paths driving_;
+    assignment::Paths cycling_;
+    Streets streets_;
+    Utilities utilities_;
+    Vector distance_;
+    Outcome today_;
+};
+
+}  // namespace wardrop::bike_lanes

@@ -1,0 +1,95 @@
+#include <algorithm>
+#include <numeric>
+
+#include "bike_lanes/layout.hpp"
+
+namespace wardrop::bike_lanes {
+namespace {
+
+/// For each pair, the least sum of `time` along a driving path.
+Vector quickest(const City& city, const Vector& time) {
+    Vector least = Vector::Constant(city.trips().size(), infinity);
+    for (Index path = 0; path < city.driving().pair.size(); ++path) {
+        double sum = 0;
+        for (const Index link : links_of(city.driving(), path)) sum += time[link];
+        double& own = least[city.driving().pair[path]];
+        own = std::min(own, sum);
+    }
+    return least;
+}
+
+/// The slope of a line from the logistic curve at `from` that stays above it until `to`.
+double covering_slope(double from, double to) {
+    if (to <= from) return 0;
+    if (to <= 0) return (logistic(to) - logistic(from)) / (to - from);
+    const double steepest = logistic(std::max(from, 0.0));
+    return steepest * (1 - steepest);
+}
+
+}  // namespace
+
+Ceilings ceilings(const City& city) {
+    const Links& links = city.links();
+    const Streets& streets = city.streets();
+    const Utilities& utilities = city.utilities();
+    const assignment::Paths& paths = city.driving();
+    // No pair has more drivers than on empty roads with cycling at its worst, and all might use any path.
+    const Vector fastest = quickest(city, links.free_flow_time);
+    Vector flow = Vector::Zero(links.length.size());
+    std::vector<std::pair<Index, int>> counted(flow.size(), {-1, 0});
+    std::vector<int> passes(flow.size(), 0);
+    for (Index path = 0; path < paths.pair.size(); ++path) {
+        const Index pair = paths.pair[path];
+        const double coverage = utilities.coverage < 0 ? 1 : city.today().coverage[pair];
+        const double drivers = city.trips()[pair] * logistic(-city.log_odds(pair, coverage, fastest[pair])) *
+                               logistic(utilities.driving + utilities.driving_time * fastest[pair]);
+        for (const Index link : links_of(paths, path)) {
+            if (counted[link].first != pair) counted[link] = {pair, 0};
+            if (++passes[link] <= counted[link].second) continue;
+            ++counted[link].second;
+            flow[link] += drivers;
+        }
+        for (const Index link : links_of(paths, path)) passes[link] = 0;
+    }
+    const Vector slope = streets.slope.cwiseMax(streets.lane_slope);
+    return {flow, quickest(city, links.free_flow_time + slope.cwiseProduct(flow + links.background_flow))};
+}
+
+double ridership_bound(const City& city, const Limits& limits) {
+    validate(limits);
+    const Layout layout(city);
+    const Outcome& today = city.today();
+    Vector slowest = ceilings(city).pair_time;
+    if (!limits.on_total && limits.tolerance < infinity)
+        slowest = slowest.cwiseMin((1 + limits.tolerance) * today.pair_time);
+
+    // With driving at its slowest, each pair's riders lie under a line in its cycling utility.
+    Vector reach = Vector::Zero(slowest.size()), slope(slowest.size());
+    for (const auto& block : layout.blocks) {
+        for (const auto& rider : block.riders) reach[rider.pair] += std::max(rider.utility, 0.0);
+    }
+    double riders = 0;
+    for (Index pair = 0; pair < slope.size(); ++pair) {
+        const double from = city.log_odds(pair, today.coverage[pair], slowest[pair]);
+        riders += city.trips()[pair] * logistic(from);
+        slope[pair] = city.trips()[pair] * covering_slope(from, from + reach[pair]);
+    }
+
+    // Those lines make a knapsack of the blocks, here filled in fractions.
+    std::vector<std::pair<double, double>> offers;
+    for (const auto& block : layout.blocks) {
+        double gain = 0;
+        for (const auto& rider : block.riders) gain += slope[rider.pair] * rider.utility;
+        offers.emplace_back(gain / block.length, block.length);
+    }
+    std::ranges::sort(offers, std::greater());
+    double left = limits.budget;
+    for (const auto& [gain_per_length, length] : offers) {
+        const double bought = std::min(length, left);
+        riders += gain_per_length * bought;
+        left -= bought;
+    }
+    return std::clamp(riders, today.ridership, std::max(today.ridership, city.trips().sum()));
+}
+
+}  // namespace wardrop::bike_lanes

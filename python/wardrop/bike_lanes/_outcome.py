@@ -1,0 +1,138 @@
+"""The exact equilibrium under any set of lanes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wardrop import _core
+from wardrop._arrays import Floats, Mask, as_mask
+from wardrop._control import make_control
+from wardrop._errors import ConvergenceWarning, InputError, naming, require_type, warn
+from wardrop._frozen import Result
+from wardrop._ids import Ids, as_ids
+from wardrop.bike_lanes._city import METRES_PER_KM, City
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MODES = ("driving", "cycling", "other")
+#: An equilibrium with a larger gap has not converged.
+ACCEPTED_GAP = 1e-8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Result):
+    """Modes, routes and driving times in equilibrium, with some new lanes and as they are today."""
+
+    #: Trips by bike.
+    ridership: float
+    ridership_today: float
+    #: Of the new lanes, in kilometres.
+    length: float
+    #: The largest relative change in the time of any driving path, used or not (eq. 4.5).
+    worst_delay: float
+    #: The relative change in the time of all drivers together.
+    total_delay: float
+    #: The larger of the equilibrium's relative gap and its mode residual.
+    gap: float
+    converged: bool
+    #: For each segment: whether it gets a new lane, its cars without background flow, and its minutes.
+    built: Mask = field(repr=False)
+    flow: Floats = field(repr=False)
+    flow_today: Floats = field(repr=False)
+    time: Floats = field(repr=False)
+    time_today: Floats = field(repr=False)
+    #: For each of `city.pairs`: its trips by car, by bike and otherwise; its minutes by car; and the share
+    #: of its cycling path that has lanes.
+    mode_trips: Floats = field(repr=False)
+    pair_time: Floats = field(repr=False)
+    coverage: Floats = field(repr=False)
+    city: City = field(repr=False)
+
+    @property
+    def lanes(self) -> Ids:
+        """The ids of the segments with new lanes."""
+        return self.city.streets.segment_id[self.built]
+
+    @property
+    def mode_shares(self) -> dict[str, float]:
+        return dict(zip(MODES, (self.mode_trips.sum(axis=0) / self.city.pairs.total).tolist(), strict=True))
+
+    @property
+    def time_change(self) -> Floats:
+        """For each segment, the relative change in its driving time."""
+        change = self.time - self.time_today
+        return np.divide(change, self.time_today, out=np.zeros_like(change), where=self.time_today > 0)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The segments."""
+        names = ("built", "flow_today", "flow", "time_today", "time", "time_change")
+        streets = self.city.streets.to_frame()[["tail", "head", "length", "width", "has_lane"]]
+        return streets.assign(**{name: getattr(self, name) for name in names})
+
+    def pairs_frame(self) -> pd.DataFrame:
+        """The origin-destination pairs."""
+        return self.city.pairs.to_frame().assign(
+            **dict(zip(MODES, self.mode_trips.T, strict=True)),
+            driving_time=self.pair_time,
+            distance=self.city.distance,
+            coverage=self.coverage,
+        )
+
+
+def evaluate(city: City, lanes: ArrayLike = (), *, threads: int | None = None) -> Outcome:
+    """The equilibrium once new lanes are built. Segments that have a lane already cost nothing.
+
+    Args:
+        lanes: The segments' ids, or a truth value for each segment. They need not make up whole paths.
+    """
+    require_type("city", city, City)
+    streets = city.streets
+    if _is_mask(lanes):
+        at = np.flatnonzero(as_mask("segment", "lanes", lanes, len(streets.length)))
+    else:
+        at = streets._positions("lane", as_ids("lane", "segment", lanes)).astype(np.intp)
+    with naming("lane", lambda index: f"on segment {streets._name(at[index])}"):
+        for index in np.flatnonzero(~(streets.buildable | streets.has_lane)[at]).tolist():
+            size = f"{streets.length[at[index]]:g} m long and {streets.width[at[index]]:g} m wide"
+            cause = f"it is {size}" if streets.eligible[at[index]] else "it is not eligible"
+            raise InputError(f"it can take none, since {cause}", item="lane", index=index)
+    built = np.zeros(len(streets.length), dtype=np.bool_)
+    built[at] = streets.buildable[at]
+    solved = city._native.evaluate(built[city._used.segments], city._native.today, make_control(threads))
+    return Outcome(**outcome_fields(city, solved, built))
+
+
+def _is_mask(lanes: Any) -> bool:
+    if isinstance(lanes, list | tuple):
+        return len(lanes) > 0 and all(isinstance(value, bool | np.bool_) for value in lanes)
+    return bool(np.asarray(lanes).dtype == np.bool_)
+
+
+def outcome_fields(city: City, solved: _core.bike_lanes.Outcome, built: Mask | None = None) -> dict[str, Any]:
+    """The arguments of an Outcome. `built` may also have lanes on segments that no path uses."""
+    streets, used = city.streets, city._used
+    now, today = solved.fields(), city._native.today.fields()
+    built = used.spread(now["built"]) if built is None else built
+    flow, flow_today = used.spread(now["flow"]), used.spread(today["flow"])
+    slope = np.where(built, city._lane_slope, city._slope)
+    gap = max(now["gap"], today["gap"])
+    if gap > ACCEPTED_GAP:
+        warn(f"an equilibrium stopped improving at a gap of {gap:.3g}", ConvergenceWarning)
+    kept = ("ridership", "worst_delay", "total_delay", "mode_trips", "pair_time", "coverage")
+    return {name: now[name] for name in kept} | {
+        "ridership_today": today["ridership"],
+        "length": float(streets.length[built].sum() / METRES_PER_KM),
+        "gap": gap,
+        "converged": gap <= ACCEPTED_GAP,
+        "built": built,
+        "flow": flow,
+        "flow_today": flow_today,
+        "time": streets.free_flow_time + slope * (flow + streets.background_flow),
+        "time_today": streets.free_flow_time + city._slope * (flow_today + streets.background_flow),
+        "city": city,
+    }

@@ -1,0 +1,76 @@
+"""The model's coefficients. The defaults are Chicago's (Zhang 2023, tables 4.2 and 4.4)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wardrop._arrays import Floats, as_number
+from wardrop._errors import InputError
+from wardrop._frozen import Input
+from wardrop.bike_lanes._checks import LARGEST
+
+
+class _Coefficients(Input):
+    def _take(self, **values: float) -> None:
+        for name, value in values.items():
+            number = as_number(name, value)
+            if not abs(number) <= LARGEST:
+                raise InputError(f"{name} is {number:g}; it must be a finite number, within {LARGEST:g}")
+            self._set(**{name: number})
+
+    def to_dict(self) -> dict[str, float]:
+        """The coefficients by name, in the constructor's order."""
+        return self._arguments()
+
+    def _vector(self) -> Floats:
+        return np.array(list(self.to_dict().values()))
+
+
+class Congestion(_Coefficients):
+    """The minutes that one more vehicle adds to a segment, from its length and width in metres (eq. 4.2):
+
+    `intercept + length * ℓ + width * w + length_per_width * ℓ / w`
+    """
+
+    intercept: float
+    length: float
+    width: float
+    length_per_width: float
+
+    def __init__(
+        self,
+        intercept: float = 6.51e-7,
+        length: float = 2.53e-7,
+        width: float = -0.26e-7,
+        length_per_width: float = 75.7e-7,
+    ) -> None:
+        self._take(intercept=intercept, length=length, width=width, length_per_width=length_per_width)
+
+
+class Utilities(_Coefficients):
+    """The logit model of mode choice. Modes other than these two have a utility of zero.
+
+    Args:
+        driving, cycling: Each mode's constant.
+        driving_time: For a minute of driving; a city needs it below zero.
+        coverage: For lanes along the whole cycling path.
+        distance: For a kilometre of cycling.
+    """
+
+    driving: float
+    driving_time: float
+    cycling: float
+    coverage: float
+    distance: float
+
+    def __init__(
+        self,
+        driving: float = 3.341,
+        driving_time: float = -0.25,
+        cycling: float = -0.263,
+        coverage: float = 1.172,
+        distance: float = -0.691,
+    ) -> None:
+        self._take(
+            driving=driving, driving_time=driving_time, cycling=cycling, coverage=coverage, distance=distance
+        )

@@ -1,0 +1,225 @@
+"""Chooses the cycling paths that get lanes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wardrop import _core
+from wardrop._arrays import Floats, Mask, as_choice, as_integer, as_number
+from wardrop._control import ProgressCallback, countdown, make_control
+from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
+from wardrop._frozen import Result
+from wardrop.bike_lanes._city import METRES_PER_KM, City
+from wardrop.bike_lanes._outcome import Outcome, outcome_fields
+
+BASELINES = ("fixed-time", "greedy", "demand")
+METHODS = ("search", "milp", *BASELINES)
+LIMITS = ("worst", "total")
+
+#: The search evaluates all affordable plans if there are at most this many, divided by the driving paths.
+_ENUMERATED_PATHS = 200_000
+#: The share of a time limit that the baselines may take from the search.
+_BASELINES_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Approximation(Result):
+    """What the MILP says of its own, piecewise linear model."""
+
+    #: Of the plan; None if the solver found none.
+    ridership: float | None
+    #: No plan has more riders in that model; None if the solver got no bound.
+    bound: float | None
+    #: Theorem 4: the exact optimum has at most so many riders more than that model's optimal plan.
+    error_bound: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Outcome):
+    """A method's lanes, judged on the exact equilibrium. `converged` is false if time ran out."""
+
+    method: str
+    #: In kilometres.
+    budget: float
+    tolerance: float
+    #: Which delay the tolerance is on: "worst" or "total".
+    limit: str
+    #: Whether it keeps the budget and the tolerance. The search's plan always does.
+    feasible: bool
+    #: No plan that keeps both limits has more riders.
+    bound: float
+    #: Whether every affordable plan was evaluated. If not, the plan is heuristic.
+    optimal: bool
+    approximation: Approximation | None = field(repr=False)
+    _baselines: tuple[Plan, ...] = field(repr=False)
+
+    @property
+    def baselines(self) -> dict[str, Plan]:
+        """The baselines' plans by method, if they were asked for."""
+        return {baseline.method: baseline for baseline in self._baselines}
+
+    @property
+    def paths(self) -> Mask:
+        """For each of `city.pairs`, whether its cycling path has new lanes and all that it can have."""
+        on_path = self.city._cycling.incidence
+        lacking: Floats = on_path @ (self.city.streets.buildable & ~self.built)
+        return np.asarray((lacking == 0) & (on_path @ self.built > 0))
+
+
+def plan(
+    city: City,
+    budget: float,
+    tolerance: float = 0.1,
+    *,
+    limit: str = "worst",
+    method: str = "search",
+    baselines: bool = True,
+    effort: float = 1,
+    seed: int = 0,
+    pieces: int = 12,
+    time_limit: float | None = 60,
+    threads: int | None = None,
+    progress: ProgressCallback | None = None,
+) -> Plan:
+    """The cycling paths whose lanes win the most riders, within a budget and a limit on congestion.
+
+    Args:
+        budget: Kilometres of new lanes.
+        tolerance: How much longer driving may take, such as 0.1 for a tenth; may be infinite.
+        limit: "worst" applies that to every driving path, and "total" to all drivers' time together.
+        method: "search"; the paper's "milp"; or one of its baselines, "fixed-time", "greedy" and "demand".
+        baselines: Whether the search and the MILP come with the baselines. The search then starts from them.
+        effort: Multiplies the moves that the search tries.
+        pieces: The linear pieces of each curve in the MILP.
+        time_limit: In seconds.
+    """
+    planner = Planner(city, limit, effort, seed, threads, progress)
+    return planner.plan(
+        budget, tolerance, as_choice("method", method, METHODS), baselines, time_limit, pieces
+    )
+
+
+class Planner:
+    """Makes plans for one city, and keeps what they can share."""
+
+    def __init__(
+        self,
+        city: City,
+        limit: str,
+        effort: float,
+        seed: int,
+        threads: int | None,
+        progress: ProgressCallback | None,
+    ) -> None:
+        require_type("city", city, City)
+        self._city = city
+        self._limit = as_choice("limit", limit, LIMITS)
+        self._effort = as_number("effort", effort)
+        self._seed = as_integer("seed", seed, highest=2**63 - 1)
+        self._threads, self._progress = threads, progress
+        self._trials: _core.bike_lanes.Trials | None = None
+        self._fixed_time: dict[float, _core.bike_lanes.Plan] = {}
+
+    def plan(
+        self,
+        budget: float,
+        tolerance: float,
+        method: str,
+        baselines: bool,
+        time_limit: float | None,
+        pieces: int = 12,
+        rivals: Sequence[Plan] = (),
+    ) -> Plan:
+        core, city = _core.bike_lanes, self._city
+        budget, tolerance = as_limit("budget", budget), as_limit("tolerance", tolerance)
+        pieces = as_integer("pieces", pieces, 2, 1000)
+        if time_limit is not None:
+            time_limit = as_limit("time_limit", time_limit)
+        left = countdown(time_limit)
+        limits = core.Limits(budget * METRES_PER_KM, tolerance, self._limit == "total")
+        bound = core.ridership_bound(city._native, limits)
+
+        def judged(name: str, solved: _core.bike_lanes.Outcome, finished: bool, **more: Any) -> Plan:
+            fields = outcome_fields(city, solved) | {
+                "optimal": False,
+                "approximation": None,
+                "_baselines": (),
+            }
+            fields |= more | {"converged": fields["converged"] and finished}
+            fields["bound"] = fields["ridership"] if fields["optimal"] else bound
+            feasible = limits.kept_by(solved)
+            return Plan(
+                method=name,
+                budget=budget,
+                tolerance=tolerance,
+                limit=self._limit,
+                feasible=feasible,
+                **fields,
+            )
+
+        def baseline(name: str, seconds: float | None) -> Plan:
+            found = self._baseline(name, budget, limits, seconds)
+            return judged(name, found.outcome, found.finished)
+
+        if method in BASELINES:
+            result = baseline(method, left())
+        else:
+            spare = countdown(None if time_limit is None else _BASELINES_SHARE * time_limit)
+            others = tuple(baseline(name, spare()) for name in BASELINES) if baselines else ()
+            complete = all(other.converged for other in others)
+            if method == "milp":
+                from wardrop.bike_lanes._milp import solve_milp
+
+                built, approximation, finished = solve_milp(
+                    city, budget, tolerance, self._limit, pieces, left()
+                )
+                solved = city._native.evaluate(built, city._native.today, self._control(None))
+                more = {"approximation": Approximation(*approximation), "_baselines": others}
+                result = judged(method, solved, finished and complete, **more)
+            else:
+                starts = [other.built[city._used.segments] for other in (*others, *rivals)]
+                found = core.search(city._native, limits, self._options(left(), starts))
+                finished = found.finished and complete
+                result = judged(method, found.outcome, finished, optimal=found.optimal, _baselines=others)
+        if not result.converged and time_limit is not None:
+            warn(
+                f"the {method} plan is the best found before time_limit, {time_limit:g} s, ran out",
+                ConvergenceWarning,
+            )
+        return result
+
+    def _baseline(
+        self, name: str, budget: float, limits: _core.bike_lanes.Limits, seconds: float | None
+    ) -> _core.bike_lanes.Plan:
+        core, city, left = _core.bike_lanes, self._city._native, countdown(seconds)
+        if name == "demand":
+            return core.demand_baseline(city, budget * METRES_PER_KM, self._control(None))
+        if name == "fixed-time":
+            if budget not in self._fixed_time or not self._fixed_time[budget].finished:
+                options = self._options(seconds, [])
+                self._fixed_time[budget] = core.fixed_time_baseline(city, budget * METRES_PER_KM, options)
+            return self._fixed_time[budget]
+        if self._trials is None or np.isnan(self._trials.riders_per_length).any():
+            # Some time is kept for choosing among the paths tried.
+            self._trials = core.try_each_path(city, self._control(seconds and 0.9 * seconds))
+        return core.greedy_baseline(city, limits, self._trials, self._control(left()))
+
+    def _options(self, seconds: float | None, rivals: list[Mask]) -> _core.bike_lanes.SearchOptions:
+        most = _ENUMERATED_PATHS // len(self._city._driving.pair)
+        return _core.bike_lanes.SearchOptions(
+            self._effort, self._seed, max(most, 1), rivals, self._control(seconds)
+        )
+
+    def _control(self, seconds: float | None) -> _core.numerics.Control:
+        return make_control(self._threads, seconds, self._progress)
+
+
+def as_limit(name: str, value: Any) -> float:
+    number = as_number(name, value)
+    if not number >= 0:
+        raise InputError(f"{name} is {number:g}; it must be zero or more")
+    return number

@@ -1,0 +1,177 @@
+"""The files and options that describe a city to `wardrop bike-lanes`, and its example."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from wardrop import bike_lanes
+from wardrop._demand import Demand
+from wardrop._errors import InputError, naming
+from wardrop._ids import positions
+from wardrop.assignment import Paths
+from wardrop.bike_lanes import City, Congestion, Counts, Streets, Utilities
+from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.io import _bike_lanes as tables
+from wardrop.io._csv import write_csv
+from wardrop.io._fields import NODE_FIELDS
+from wardrop.io._list_readers import read_nodes
+from wardrop.io._table import Fields, Table, TableOptions, read_table, share_columns
+
+EXAMPLE_BUDGET = 8.0
+
+_ALL_FIELDS = (
+    tables.STREET_FIELDS,
+    tables.TRIP_FIELDS,
+    tables.PATH_FIELDS,
+    tables.COUNT_FIELDS,
+    tables.TOTAL_FIELDS,
+    tables.TIME_FIELDS,
+    tables.LANE_FIELDS,
+    NODE_FIELDS,
+)
+_Coefficients = TypeVar("_Coefficients", Congestion, Utilities)
+
+
+@dataclass(frozen=True)
+class Files:
+    streets: Annotated[
+        Path | None,
+        typer.Argument(help="A table with one row a directed segment.", show_default="a synthetic city"),
+    ] = None
+    trips: Annotated[
+        Path | None, typer.Argument(help="A table of origin, destination and trips.", show_default=False)
+    ] = None
+    nodes: Annotated[Path | None, typer.Option(help="A table of node_id, x and y, for maps.")] = None
+    driving_paths: Annotated[
+        Path | None,
+        typer.Option(help="A table of origin, destination and segments.", show_default="generated"),
+    ] = None
+    cycling_paths: Annotated[
+        Path | None, typer.Option(help="The same, with one path a pair.", show_default="the shortest")
+    ] = None
+    path_count: Annotated[int, typer.Option(help="The driving paths to generate for each pair.")] = 3
+    lane_width: Annotated[float, typer.Option(help="The metres that a bike lane takes from cars.")] = 3.0
+    column: Column = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    sheet: Sheet = None
+
+    def options(self, fields: Fields) -> TableOptions:
+        """Those for the table with these fields."""
+        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
+        options["columns"] = share_columns(options["columns"], fields, *_ALL_FIELDS)[0]
+        return options
+
+    @property
+    def is_example(self) -> bool:
+        if (self.streets is None) != (self.trips is None):
+            raise InputError("give both a table of streets and a table of trips, or neither for the example")
+        return self.streets is None
+
+    @cached_property
+    def _example(self) -> City:
+        return bike_lanes.synthetic_city()
+
+    @cached_property
+    def roads(self) -> Streets:
+        nodes = None if self.nodes is None else read_nodes(self.nodes, **self.options(NODE_FIELDS))
+        if self.is_example or self.streets is None:
+            example = self._example.streets
+            return example.replace(lane_width=self.lane_width, nodes=nodes or example.nodes)
+        options = self.options(tables.STREET_FIELDS)
+        return tables.read_streets(self.streets, nodes=nodes, lane_width=self.lane_width, **options)
+
+    @cached_property
+    def trip_table(self) -> Table:
+        source = example_trips(self._example) if self.is_example or self.trips is None else self.trips
+        return read_table(source, tables.TRIP_FIELDS, **self.options(tables.TRIP_FIELDS))
+
+    def demand(self, field: str = "trips") -> Demand:
+        demand = tables.demand_from(self.trip_table, field)
+        network = self.roads.network
+        for end in ("origin", "destination"):
+            with self.trip_table.locating("pair"), naming("pair", demand._pair_name):
+                positions("pair", end, getattr(demand, end), network.zone_id, "a node of the streets")
+        return demand
+
+    def paths(self, file: Path | None) -> Paths | None:
+        options = self.options(tables.PATH_FIELDS)
+        return None if file is None else tables.read_paths(file, streets=self.roads, **options)
+
+    def counts(self, file: Path | None) -> Counts:
+        if file is not None:
+            return tables.read_counts(file, streets=self.roads, **self.options(tables.COUNT_FIELDS))
+        if not self.is_example:
+            raise InputError("give a table of segment_id and flow with --counts")
+        return bike_lanes.synthetic_counts(self._example)[1]
+
+    def city(self, congestion: Congestion, utilities: Utilities) -> City:
+        return City(
+            self.roads,
+            self.demand(),
+            driving_paths=self.paths(self.driving_paths) or self.path_count,
+            cycling_paths=self.paths(self.cycling_paths),
+            congestion=congestion,
+            utilities=utilities,
+        )
+
+
+def _assignments(flag: str, default: Congestion | Utilities) -> Any:
+    text = f"Set one of {', '.join(default.to_dict())}. Repeatable."
+    return typer.Option(flag, metavar="NAME=VALUE", help=text, show_default="Chicago's")
+
+
+@dataclass(frozen=True)
+class Model:
+    parameters: Annotated[
+        Path | None, typer.Option(help="The .json file that `estimate` wrote.", show_default=False)
+    ] = None
+    congestion: Annotated[list[str] | None, _assignments("--congestion", Congestion())] = None
+    utility: Annotated[list[str] | None, _assignments("--utility", Utilities())] = None
+
+    def city(self, files: Files) -> City:
+        saved = (
+            (Congestion(), Utilities())
+            if self.parameters is None
+            else tables.read_parameters(self.parameters)
+        )
+        return files.city(_changed(saved[0], self.congestion), _changed(saved[1], self.utility))
+
+
+def _changed(coefficients: _Coefficients, entries: list[str] | None) -> _Coefficients:
+    for entry in entries or ():
+        name, _, text = entry.partition("=")
+        try:
+            value = float(text)
+        except ValueError:
+            raise InputError(f"{entry!r} must be NAME=VALUE, with a number as its value") from None
+        coefficients = coefficients.replace(**{name.strip().replace("-", "_"): value})
+    return coefficients
+
+
+def example_trips(city: City) -> Any:
+    modes = bike_lanes.evaluate(city).mode_trips.round(3)
+    return city.pairs.to_frame().assign(drivers=modes[:, 0], cyclists=modes[:, 1])
+
+
+def write_example(folder: Path) -> str:
+    import pandas as pd
+
+    city = bike_lanes.synthetic_city()
+    nodes, counts = city.streets.nodes, bike_lanes.synthetic_counts(city)[1]
+    assert nodes is not None
+    units = {"length": "length (m)", "width": "width (m)", "free_flow_time": "free_flow_time (min)"}
+    write_csv(
+        city.streets.to_frame().drop(columns="background_flow").rename(columns=units), folder / "streets.csv"
+    )
+    write_csv(example_trips(city), folder / "trips.csv")
+    write_csv(pd.DataFrame({"node_id": nodes.node_id, "x": nodes.x, "y": nodes.y}), folder / "nodes.csv")
+    write_csv(
+        pd.DataFrame({"segment_id": counts.segment_id, "flow": counts.flow.round()}), folder / "counts.csv"
+    )
+    return f"wardrop bike-lanes plan streets.csv trips.csv --nodes nodes.csv --budget {EXAMPLE_BUDGET:g}"
