@@ -20,7 +20,7 @@ from wardrop.permits._kriging import feasible, surrogate_search, symmetric_latin
 EVALUATIONS = 600
 
 
-def successive_averages(reference, tolerance, most_iterations=100_000):
+def successive_averages(reference, tolerance, most_iterations=30_000):
     """Flows are averaged, and each price moves by the logarithm of its demand over its supply."""
     lots, groups = reference.lots, reference.groups
     flow, searches = np.zeros(len(reference.tail)), np.zeros(len(lots))
@@ -37,7 +37,7 @@ def successive_averages(reference, tolerance, most_iterations=100_000):
     pytest.fail("successive averages did not converge")
 
 
-@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-4])
+@pytest.mark.parametrize("tolerance", [1e-1, 1e-2, 1e-3])
 def test_equilibrium_against_successive_averages(benchmark, record, tolerance):
     """Only the first round also solves the city without sharing, so the median is of one equilibrium."""
     city = permits.example_city()
@@ -48,7 +48,7 @@ def test_equilibrium_against_successive_averages(benchmark, record, tolerance):
         seconds=seconds, peer_seconds=peer_seconds, peer_iterations=iterations, speedup=peer_seconds / seconds
     )
     assert result.converged
-    assert price == pytest.approx(result.price, rel=20 * tolerance)
+    assert price == pytest.approx(result.price, rel=tolerance)
 
 
 def test_cold_and_warm_starts(benchmark, record):

@@ -105,3 +105,14 @@ def test_limits_and_bad_requests(city, method):
         permits.allocate(city, 3501, method=method)
     with pytest.raises(wd.InfeasibleError, match="no Gini"):
         permits.allocate(city, 0, method=method)
+
+
+def test_sweep_goes_on_past_totals_that_are_too_few():
+    lots = permits.Lots([2, 3], ["reserved", "public"], [25, np.inf])
+    groups = permits.Groups(1, [2, 3], [20, 30.5], 20, internal=[True, False])
+    city = permits.City(wd.Network([1, 1], [2, 3], 5, 100), lots, groups)
+    with pytest.warns(wd.DataWarning, match="no equilibrium with 10 permits"):
+        assert permits.sweep(city, [10, 20]).highest_welfare.solved.tolist() == [False, True]
+    for search in (permits.allocate, permits.frontier, permits.sweep):
+        with pytest.raises(wd.InfeasibleError, match="allow more permits"):
+            search(city, 10)

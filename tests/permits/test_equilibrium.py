@@ -259,3 +259,10 @@ def test_results_pickle_and_take_permits_by_id(city):
     assert result.to_frame().query("holder")["people"].to_dict() == {"o2-d2-car": 300}
     assert not result.flow.flags.writeable
     check(result)
+
+
+def test_a_lot_without_through_traffic_is_a_dead_end():
+    city = small_city()
+    closed = permits.equilibrium(city.replace(roads=city.roads.replace(closed=np.arange(7) == 4)))
+    dead_end = permits.equilibrium(city.replace(roads=city.roads.replace(no_through=["Q"])))
+    assert dead_end.flow == pytest.approx(closed.flow, rel=1e-8)

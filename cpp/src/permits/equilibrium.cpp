@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "permits/market.hpp"
 #include "wardrop/numerics/checks.hpp"
@@ -34,7 +35,7 @@ std::optional<double> gini(VectorView people, VectorView value) {
     if (total <= 0) return std::nullopt;
     std::vector<Index> order(value.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](Index party) { return value[party]; });
+    std::ranges::sort(order, {}, [&](Index party) { return std::pair(value[party], party); });
     // Each gap between neighbours parts all people below it from all people above it.
     const double everybody = people.sum();
     double below = 0;

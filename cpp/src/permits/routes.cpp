@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "network/dijkstra.hpp"
@@ -39,12 +40,15 @@ std::shared_ptr<const Web> make_web(const Graph& graph, const std::vector<Node>&
 /// The nodes that a search reached, by cost, each after the node from which it was reached.
 std::vector<Node> in_settled_order(const Graph& graph, const Dijkstra& tree, Node source) {
     std::vector<Node> order{source};
+    std::vector<Node> depth(graph.node_count());
     for (std::size_t next = 0; next < order.size(); ++next) {
         for (const Arc& arc : graph.leaving(order[next])) {
-            if (tree.last_arc(arc.head) == &arc) order.push_back(arc.head);
+            if (tree.last_arc(arc.head) != &arc) continue;
+            order.push_back(arc.head);
+            depth[arc.head] = depth[arc.tail] + 1;
         }
     }
-    std::ranges::stable_sort(order, {}, [&](Node node) { return tree.cost(node); });
+    std::ranges::sort(order, {}, [&](Node node) { return std::tuple(tree.cost(node), depth[node], node); });
     return order;
 }
 
@@ -62,9 +66,10 @@ std::shared_ptr<const Web> efficient_web(const Ways& ways, const Vector& time, T
     wanted[source] = true;
     for (const Node target : targets) wanted[target] = true;
     std::vector<Arc> arcs;
-    for (auto head = order.rbegin(); head != order.rend(); ++head) {
-        if (!wanted[*head]) continue;
-        for (const Arc& turned : ways.reversed.leaving(*head)) {
+    for (auto position = std::ssize(order) - 1; position >= 0; --position) {
+        const Node head = order[position];
+        if (!wanted[head]) continue;
+        for (const Arc& turned : ways.reversed.leaving(head)) {
             const Arc arc{turned.head, turned.tail, turned.element};
             if (rank[arc.tail] < 0 || rank[arc.tail] >= rank[arc.head] || cost(arc) == infinity) continue;
             // Between nodes that are equally far but for rounding, only a link that costs nothing is taken.

@@ -172,7 +172,7 @@ private:
         return permits;
     }
 
-    /// Moves this many permits from the worst groups of `order` to the best, or as many as gain by it.
+    /// Moves permits from the worst groups of `order` to the best. `amount` is cut to what could move.
     [[nodiscard]] Vector poured(const std::vector<Index>& order, double& amount) const {
         Vector permits = now_.permits;
         double left = amount;
@@ -189,8 +189,11 @@ private:
 
     bool pour(const std::vector<Index>& order) {
         std::vector<Vector> steps;
-        for (double amount = total_; amount >= 1; amount = std::floor(amount / 2.5))
+        double amount = total_;
+        while (amount >= 1) {
             steps.push_back(poured(order, amount));
+            amount = std::floor(amount / 2.5);
+        }
         return consider(std::move(steps));
     }
 
@@ -227,7 +230,7 @@ private:
         while (!spent() && now_.score < infinity) {
             const Vector effect = marginal_effects();
             std::vector<Index> order = eligible_;
-            std::ranges::stable_sort(order, {}, [&](Index group) { return effect[group]; });
+            std::ranges::sort(order, {}, [&](Index group) { return std::pair(effect[group], group); });
             if (!pour(order) && !exchange(order, effect)) return;
         }
     }

@@ -7,8 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from wardrop._arrays import Floats
+from wardrop._errors import DataWarning, warn
+from wardrop._ids import factorize
+from wardrop.io._hints import quoted
 from wardrop._network import Network
 from wardrop.io._fields import LINK_FIELDS
+from wardrop.io._header import key
 from wardrop.io._network_reader import read_network
 from wardrop.io._quantities import quantity
 from wardrop.io._table import Table, TableOptions, TableSource, read_table, share_columns
@@ -67,13 +71,35 @@ def read_permits(
     network = roads if isinstance(roads, Network) else read_network(roads, **for_roads)
     lot_table = read_table(lots, _LOT_FIELDS, **for_lots)
     group_table = read_table(groups, _GROUP_FIELDS, **for_groups)
-    links = {
-        name: _links(read_table(source, _PATH_FIELDS, **for_paths))
+    tables = {
+        name: read_table(source, _PATH_FIELDS, **for_paths)
         for name, source in (("walks", walks), ("transit", transit))
         if source is not None
     }
+    links = {name: _links(table) for name, table in tables.items()}
     with lot_table.locating("lot"), group_table.locating("group"):
-        return City(network, _lots(lot_table), _groups(group_table), **links)
+        city = City(network, _lots(lot_table), _groups(group_table), **links)
+    _point_out_loose_ends(city, tables)
+    return city
+
+
+def _point_out_loose_ends(city: City, tables: dict[str, Table]) -> None:
+    """A misspelt node makes a new one, and so a link that nobody can use."""
+    both = (city.walks, city.transit)
+    places = (city.groups.origin, city.groups.destination, city.lots.lot_id)
+    ends = [ids for links in both for ids in (links.tail, links.head)]
+    node_id, positions = factorize(*places, *ends)
+    loose = np.bincount(np.concatenate(positions)) == 1
+    for name, (tail, head) in zip(("walks", "transit"), (positions[3:5], positions[5:]), strict=True):
+        rows = np.flatnonzero(loose[tail] | loose[head]).tolist()
+        if rows:
+            node = node_id[tail[rows[0]] if loose[tail[rows[0]]] else head[rows[0]]]
+            others = f" ({len(rows) - 1:,} more links have such an end)" if len(rows) > 1 else ""
+            warn(
+                f"{tables[name].place(rows[0])}: nobody can use this link, since {quoted(node)} is no "
+                f"origin, destination or lot, and on no other walk or transit link{others}",
+                DataWarning,
+            )
 
 
 def _defaults(kind: type) -> dict[str, Any]:
@@ -95,7 +121,7 @@ def _lots(table: Table) -> Lots:
     usual = _defaults(Lots)
     return Lots(
         table.ids("lot"),
-        [kind.casefold() for kind in table.text("kind")],
+        [key(kind) or kind for kind in table.text("kind")],
         table.numbers("spaces"),
         search_time=quantity(table, "search_time", TIME, "min", usual["search_time"]),
         **{name: table.numbers(name, usual[name]) for name in ("fee", "search_growth", "search_power")},

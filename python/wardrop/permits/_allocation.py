@@ -106,9 +106,12 @@ class Searcher:
             with city.groups._naming():
                 search = _core.permits.search(city._native, before, total, options, self.solver.control())
             found = Found(search.trials, search.evaluations, search.exhaustive, search.finished)
-        if found.finished and not any(trial.solved for trial in found.trials):
-            self.solver.tradable(found.trials[0].permits)  # Raises the cause, if the spaces are too few.
         return found
+
+    def require_feasible(self, trials: list[Trial]) -> None:
+        """If the spaces were too few in every trial, say why."""
+        if self._time_left() != 0 and not any(trial.solved for trial in trials):
+            self.solver.tradable(trials[-1].permits)
 
     def _krige(self, total: int, objective: Objective) -> Found:
         eligible, trials, began = self._most > 0, list[Trial](), time.monotonic()
@@ -151,7 +154,7 @@ def allocate(
     searcher = Searcher(city, method, evaluations, seed, threads, time_limit, progress)
     found = searcher.run(searcher.total(total), goal)
     best = min(found.trials, key=goal.score)
-    # The time limit is on the search. What it found still gets its equilibrium.
+    # The time limit is on the search: what it found still gets its equilibrium, or the cause of having none.
     result = Solver(city, controls(threads, None, None)).tradable(np.array(best.permits))
     converged = found.finished and result.converged
     if not converged:

@@ -73,7 +73,8 @@ def warned(result: Equilibrium) -> Equilibrium:
     if not result.converged:
         warn(
             f"the {result.policy} equilibrium, or the one without sharing that its benefits are measured "
-            f"from, stopped short; its own residual is {result.residual:.2g}",
+            f"from, stopped short; its own residual is {result.residual:.2g}. If more time or iterations do "
+            "not help, check the units: sensitivities are per unit of money, and capacities for the period",
             ConvergenceWarning,
         )
     return result

@@ -11,7 +11,7 @@ import numpy as np
 
 from wardrop._arrays import as_floats, as_integer
 from wardrop._control import ProgressCallback
-from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, warn
+from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError, listing, warn
 from wardrop._frozen import Result
 from wardrop.permits._allocation import OBJECTIVES, Objective, Searcher
 from wardrop.permits._city import City
@@ -66,6 +66,7 @@ def frontier(
     searcher = Searcher(city, method, evaluations, seed, threads, time_limit, progress)
     total = searcher.total(total)
     searches = [searcher.run(total, Objective(*weights)) for weights in OBJECTIVES.values()]
+    searcher.require_feasible(searches[0].trials)
     best = _undominated(trial for found in searches for trial in found.trials)
     if len(best) > 1:
         gini, welfare = np.ptp([(trial.gini or 0, trial.welfare) for trial in best], axis=0)
@@ -142,7 +143,12 @@ def sweep(
         finished &= all(found.finished for found in searches)
         tried = [trial for found in searches for trial in found.trials]
         best.append([min(tried, key=goal.score) for goal in goals])
-    converged = _finished(finished and all(pair[1].solved for pair in best))
+    searcher.require_feasible([pair[0] for pair in best])
+    converged = _finished(finished)
+    if converged and (failed := [int(pair[0].permits.sum()) for pair in best if not pair[0].solved]):
+        warn(
+            f"there is no equilibrium with {listing(failed)} permits; `allocate` gives the cause", DataWarning
+        )
     return Sweep(*(Trials._of(city, trials, converged) for trials in zip(*best, strict=True)))
 
 

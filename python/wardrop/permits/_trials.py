@@ -25,7 +25,7 @@ Trial = _core.permits.Trial
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trials(Result):
-    """One entry an allocation. A Gini without meaning is infinite; so is the loss where none is `solved`."""
+    """One entry an allocation. A Gini without meaning is inf, and welfare is -inf unless `solved`."""
 
     city: City = field(repr=False)
     #: One row an allocation, one column a group.
@@ -34,7 +34,7 @@ class Trials(Result):
     welfare: Floats
     price: Floats
     solved: Mask = field(repr=False)
-    #: False if the time ran out, or an equilibrium was not found.
+    #: False if the work stopped short.
     converged: bool
 
     def __len__(self) -> int:
