@@ -9,10 +9,10 @@ import numpy as np
 from wardrop._arrays import Floats
 from wardrop._errors import DataWarning, warn
 from wardrop._ids import factorize
-from wardrop.io._hints import quoted
 from wardrop._network import Network
 from wardrop.io._fields import LINK_FIELDS
 from wardrop.io._header import key
+from wardrop.io._hints import quoted
 from wardrop.io._network_reader import read_network
 from wardrop.io._quantities import quantity
 from wardrop.io._table import Table, TableOptions, TableSource, read_table, share_columns
