@@ -11,13 +11,13 @@ import typer
 
 from wardrop import bike_lanes
 from wardrop._errors import InputError
+from wardrop._progress_line import progress_line
 from wardrop.bike_lanes import City
 from wardrop.cli._bike_lanes_input import EXAMPLE_BUDGET, Files, Model
 from wardrop.cli._bike_lanes_reports import estimate_report, frontier_report, outcome_report, plan_report
 from wardrop.cli._default_command import by_default
 from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit, checked_out
-from wardrop.cli._progress import progress_line
 from wardrop.cli._report import deliver
 from wardrop.io import _bike_lanes as tables
 from wardrop.io._geojson import coordinates_of

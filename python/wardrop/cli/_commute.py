@@ -10,8 +10,8 @@ import typer
 
 from wardrop import commute
 from wardrop._errors import InputError
+from wardrop._progress_line import progress_line
 from wardrop.cli._options import Json, Out, Plot, Threads, TimeLimit
-from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
 from wardrop.io._commute import CORRIDOR_FIELDS, corridors_from

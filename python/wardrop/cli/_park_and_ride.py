@@ -12,11 +12,11 @@ from wardrop import park_and_ride
 from wardrop._arrays import Floats, as_integer
 from wardrop._control import countdown
 from wardrop._errors import InputError
+from wardrop._progress_line import progress_line
 from wardrop.cli import _park_and_ride_reports as reports
 from wardrop.cli._default_command import by_default
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
 from wardrop.cli._park_and_ride_input import Source, number, reads_lots
-from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
 from wardrop.io._csv import write_csv
 from wardrop.park_and_ride._sizing import MAX_NODES

@@ -14,11 +14,11 @@ import typer
 from wardrop import permits
 from wardrop._arrays import Floats
 from wardrop._errors import InputError
+from wardrop._progress_line import progress_line
 from wardrop.cli._default_command import by_default
 from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
 from wardrop.cli._permits_input import Source, write_example
-from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
 from wardrop.io._csv import flat
 from wardrop.permits._equilibrium import MAX_ITERATIONS, TOLERANCE

@@ -14,10 +14,10 @@ import typer
 from wardrop import reservation
 from wardrop._arrays import Floats
 from wardrop._errors import DataWarning, InputError, warn
+from wardrop._progress_line import progress_line
 from wardrop.cli._default_command import by_default
 from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
-from wardrop.cli._progress import progress_line
 from wardrop.cli._report import Report, deliver
 from wardrop.cli._reservation_input import (
     DemandOptions,

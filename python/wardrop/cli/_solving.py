@@ -9,10 +9,10 @@ import typer
 
 from wardrop._demand import Demand
 from wardrop._network import Network
+from wardrop._progress_line import progress_line
 from wardrop.assignment import Assignment, assign
 from wardrop.assignment._solve import METHODS
 from wardrop.cli._options import Threads, TimeLimit
-from wardrop.cli._progress import progress_line
 
 
 def _option(metavar: str, text: str, **settings: Any) -> Any:
