@@ -107,6 +107,6 @@ def test_inputs_are_not_overwritten(command, files):
 
 def test_a_misspelt_node_draws_a_warning(files, tmp_path):
     path = tmp_path / "walks.csv"
-    path.write_text(path.read_text().replace("GP1,d1", "GPI,d1"))
+    path.write_text(path.read_text().replace("GP1,", "GPI,"))
     with pytest.warns(wd.DataWarning, match=r"walks.csv, line \d+: nobody can use this link, since 'GPI'"):
         wd.read_permits(**{name: f"{name}.csv" for name in TABLES})

@@ -89,7 +89,14 @@ def _point_out_loose_ends(city: City, tables: dict[str, Table]) -> None:
     places = (city.groups.origin, city.groups.destination, city.lots.lot_id)
     ends = [ids for links in both for ids in (links.tail, links.head)]
     node_id, positions = factorize(*places, *ends)
-    loose = np.bincount(np.concatenate(positions)) == 1
+    tails, heads = np.concatenate(positions[3::2]), np.concatenate(positions[4::2])
+    two_way = ~np.concatenate([links.directed for links in both])
+    nodes = np.arange(len(node_id))
+    loose = ~(
+        np.isin(nodes, np.append(heads, tails[two_way])) & np.isin(nodes, np.append(tails, heads[two_way]))
+    )
+    loose |= np.bincount(np.append(tails, heads), minlength=len(nodes)) == 1
+    loose[np.concatenate(positions[:3])] = False
     for name, (tail, head) in zip(("walks", "transit"), (positions[3:5], positions[5:]), strict=True):
         rows = np.flatnonzero(loose[tail] | loose[head]).tolist()
         if rows:
@@ -97,7 +104,7 @@ def _point_out_loose_ends(city: City, tables: dict[str, Table]) -> None:
             others = f" ({len(rows) - 1:,} more links have such an end)" if len(rows) > 1 else ""
             warn(
                 f"{tables[name].place(rows[0])}: nobody can use this link, since {quoted(node)} is no "
-                f"origin, destination or lot, and on no other walk or transit link{others}",
+                f"origin, destination or lot, and no walk or transit passes through it{others}",
                 DataWarning,
             )
 
