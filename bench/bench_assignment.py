@@ -47,7 +47,13 @@ def test_passes(name, data, benchmark, record):
     network, demand = roads.KNOWN[name].read(data)
     result, seconds = ours(benchmark, lambda: solve(network, demand), rounds_for(name))
     scipy = one_pass(network, demand, 15 if seconds < 0.08 else 3)
-    record(seconds=seconds, iterations=result.iterations, one_pass=scipy, passes=seconds / scipy, megabytes=peak_megabytes(network, demand))
+    record(
+        seconds=seconds,
+        iterations=result.iterations,
+        one_pass=scipy,
+        passes=seconds / scipy,
+        megabytes=peak_megabytes(network, demand),
+    )
 
 
 @pytest.mark.parametrize("name", LARGE)
@@ -77,11 +83,19 @@ def test_warm_start(rank, data, benchmark, record):
     before = solve(network, demand)
     used = np.flatnonzero((before.flow > 0) & (network.alpha > 0))
     link = used[np.argsort(before.flow[used])[round(rank * (len(used) - 1))]]
-    narrowed = network.replace(capacity=network.capacity / np.where(np.arange(len(before.flow)) == link, 2, 1))
+    narrowed = network.replace(
+        capacity=network.capacity / np.where(np.arange(len(before.flow)) == link, 2, 1)
+    )
     warm, seconds = ours(benchmark, lambda: solve(narrowed, demand, warm_start=before), 15)
     cold, cold_seconds = timed(lambda: solve(narrowed, demand), 15)
     assert warm.objective == pytest.approx(cold.objective, rel=1e-9)
-    record(warm=seconds, cold=cold_seconds, ratio=cold_seconds / seconds, warm_iterations=warm.iterations, cold_iterations=cold.iterations)
+    record(
+        warm=seconds,
+        cold=cold_seconds,
+        ratio=cold_seconds / seconds,
+        warm_iterations=warm.iterations,
+        cold_iterations=cold.iterations,
+    )
 
 
 def gravity_demand(network, total, seed):
@@ -96,7 +110,9 @@ def gravity_demand(network, total, seed):
 
 
 def test_chicago_regional(data, benchmark, record):
-    network = wd.read_network(data / "tntp/Chicago-Regional/ChicagoRegional_net.tntp", toll_weight=0.1, distance_weight=0.25)
+    network = wd.read_network(
+        data / "tntp/Chicago-Regional/ChicagoRegional_net.tntp", toll_weight=0.1, distance_weight=0.25
+    )
     demand = gravity_demand(network, 1.4e6, seed=0)
     result, seconds = ours(benchmark, lambda: solve(network, demand, 1e-8), 1)
     assert roads.gap(network, demand, result.flow) < 1.001e-8

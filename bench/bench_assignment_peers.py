@@ -50,11 +50,19 @@ def test_pytraf(name, data, benchmark, record):
 def test_aequilibrae(data, benchmark, record):
     network, demand = roads.KNOWN["Chicago-Sketch"].read(data)
     _, seconds = ours(benchmark, lambda: wd.assign(network, demand, gap=1e-6, threads=THREADS))
-    _, biconjugate = timed(lambda: wd.assign(network, demand, gap=1e-6, method="biconjugate-frank-wolfe", threads=THREADS), 3)
+    _, biconjugate = timed(
+        lambda: wd.assign(network, demand, gap=1e-6, method="biconjugate-frank-wolfe", threads=THREADS), 3
+    )
     fixed = network.toll_weight * network.toll + network.distance_weight * network.length
     flow, theirs = road_peers.aequilibrae(network, [(demand, fixed, 1)], 1e-6)
     check(network, demand, flow, 1e-6)
-    record(newton=seconds, biconjugate=biconjugate, aequilibrae=theirs, newton_ratio=theirs / seconds, biconjugate_ratio=theirs / biconjugate)
+    record(
+        newton=seconds,
+        biconjugate=biconjugate,
+        aequilibrae=theirs,
+        newton_ratio=theirs / seconds,
+        biconjugate_ratio=theirs / biconjugate,
+    )
 
 
 def test_classes_agree_with_aequilibrae(data, benchmark, record):
@@ -66,7 +74,9 @@ def test_classes_agree_with_aequilibrae(data, benchmark, record):
     ]
     result, seconds = ours(benchmark, lambda: wd.assign(network, classes, gap=1e-12))
     flow, _ = road_peers.aequilibrae(
-        network, [(own.demand, network.toll / own.value_of_time, own.car_equivalents) for own in classes], 1e-6
+        network,
+        [(own.demand, network.toll / own.value_of_time, own.car_equivalents) for own in classes],
+        1e-6,
     )
     difference = np.abs(flow / result.flow - 1).max()
     assert difference < 1e-3

@@ -39,7 +39,9 @@ def tap_b(program, known, data, folder, gap, time_limit):
     (folder / "settings.txt").write_text("".join(f"<{name}> {value}\n" for name, value in settings.items()))
     start = time.perf_counter()
     try:
-        subprocess.run([program, "settings.txt"], cwd=folder, check=True, capture_output=True, timeout=time_limit)
+        subprocess.run(
+            [program, "settings.txt"], cwd=folder, check=True, capture_output=True, timeout=time_limit
+        )
     except subprocess.TimeoutExpired:
         return None, time_limit
     seconds = time.perf_counter() - start
@@ -52,7 +54,9 @@ def pytraf(known, data, network, gap):
 
     theirs = pytraf.Network.from_tntp(str(known.file(data, "net")))
     fixed = network.toll_weight * network.toll + network.distance_weight * network.length
-    cars = pytraf.TrafficClass(pytraf.Demand.from_tntp(theirs, str(known.file(data, "trips"))), extra_link_cost=fixed)
+    cars = pytraf.TrafficClass(
+        pytraf.Demand.from_tntp(theirs, str(known.file(data, "trips"))), extra_link_cost=fixed
+    )
     result, seconds = timed(lambda: theirs.assign(cars, gap=gap, threads=THREADS, max_iter=10_000))
     assert result.converged
     return result.links.flow, seconds

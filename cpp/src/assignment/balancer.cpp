@@ -13,6 +13,7 @@ constexpr double tangent_reach = 0.05;
 // A detour is passed over while its excess cost is below this many times its even share of what may remain.
 constexpr double negligible_excess = 1.5;
 constexpr double further_fall = 5;
+constexpr double visits_per_evaluation = 0.25;
 constexpr double most_visits_per_detour = 200;
 constexpr int active_sweeps_per_full = 20;
 constexpr double most_relaxation = 1.6;
@@ -34,7 +35,9 @@ void Balancer::evaluate(Segment link) {
 
 void Balancer::evaluate_changed() {
     for (Segment link = 0; link < std::ssize(links_); ++link) {
-        if (links_[link].flow != links_[link].anchor) evaluate(link);
+        if (links_[link].flow == links_[link].anchor) continue;
+        evaluate(link);
+        visits_ += visits_per_evaluation;
     }
 }
 
@@ -141,7 +144,8 @@ void Balancer::give_flows() {
 bool Balancer::reach(double wanted) {
     const double size = detours_.size();
     const double negligible = negligible_excess * wanted / size;
-    while (visits_ < most_visits_per_detour * size && !monitor_.should_stop()) {
+    while (visits_ < most_visits_per_detour * size + static_cast<double>(links_.size()) &&
+           !monitor_.should_stop()) {
         evaluate_changed();
         visits_ += size;
         double left = sweep_all(negligible);
@@ -154,7 +158,7 @@ bool Balancer::reach(double wanted) {
         // A joint step is tried only after the sweeps have spent as much, so at worst it doubles the work.
         if (left > wanted && visits_ - last_joint_step_ > joint_work_ * size) {
             give_flows();
-            joint_work_ = step_jointly(solution_, detours_) / size;
+            joint_work_ = step_jointly(solution_, detours_, monitor_) / size;
             take_flows();
             last_joint_step_ = visits_;
         }

@@ -47,7 +47,7 @@ Matrix filled(const char* name, const Matrix& values, Index rows, Index columns)
 }
 
 /// The detours that stay open: one whose dearer side a last Newton step would empty is on its way out.
-Rerouting lasting_routes(Solution& solution, const Tangents& tangents, int threads) {
+Rerouting lasting_routes(Solution& solution, const Tangents& tangents, Monitor& monitor) {
     std::vector<std::vector<Swap>> swaps(solution.bundles.size());
     for (std::size_t index = 0; index < swaps.size(); ++index) {
         const Bundle& bundle = solution.bundles[index];
@@ -57,7 +57,7 @@ Rerouting lasting_routes(Solution& solution, const Tangents& tangents, int threa
         }
     }
     Detours detours(solution, true);
-    detours.gather(swaps, threads);
+    detours.gather(swaps, monitor.threads());
     std::vector<OpenDetour> open = open_detours(detours, tangents);
     std::erase_if(open, [](const OpenDetour& own) {
         return own.flow[own.difference.value > 0 ? 0 : 1] * own.difference.slope <=
@@ -65,20 +65,20 @@ Rerouting lasting_routes(Solution& solution, const Tangents& tangents, int threa
     });
     // Gentle detours first: as differences of steep ones they would be lost to rounding.
     std::ranges::stable_sort(open, {}, [](const OpenDetour& own) { return own.difference.slope; });
-    open.resize(put_basis_first(open, detours, tangents.slope));
+    open.resize(put_basis_first(open, detours, tangents.slope, monitor).count);
     return {detours, std::move(open), tangents.slope};
 }
 
 }  // namespace
 
 struct Derivatives::State {
-    State(const Solution& solved, int threads)
+    State(const Solution& solved, Monitor& monitor)
         : solution(solved),
           tangents(solution.delays, solution.flow),
           perceived(solution.network, solution.flow, solution.optimum == Optimum::system),
           actual(solution.network, solution.flow, false),
-          drivers(solution, tangents.time, threads),
-          rerouting(lasting_routes(solution, tangents, threads)) {
+          drivers(solution, tangents.time, monitor.threads()),
+          rerouting(lasting_routes(solution, tangents, monitor)) {
         rerouting.factorize(rerouting.damping(0));
         Index modes = 1;
         for (const Traffic& traffic : solution.traffic)
@@ -87,7 +87,7 @@ struct Derivatives::State {
         trips.resize(drivers.size());
         car_equivalents.resize(drivers.size());
         sensitivity.setZero(drivers.size());
-        const Vector cost = drivers.mean_along(solution.class_costs(tangents.time), threads);
+        const Vector cost = drivers.mean_along(solution.class_costs(tangents.time), monitor.threads());
         for (int at = 0; at < std::ssize(solution.traffic); ++at) describe_pairs(at, cost);
         const auto driving = share.col(0).array();
         elasticity = car_equivalents.array() * trips.array() * sensitivity.array() * driving * (1 - driving);
@@ -140,8 +140,14 @@ struct Derivatives::State {
     Vector elasticity;
 };
 
-Derivatives::Derivatives(const Solution& solution, const Control& control)
-    : state_(std::make_shared<const State>(solution, Monitor(control).threads())) {}
+Derivatives::Derivatives(const Solution& solution, const Control& control) {
+    // Half a basis would give wrong derivatives, so only an exception from the callback can end this early.
+    Monitor monitor({.threads = control.threads, .stop_requested = [&] {
+                         if (control.stop_requested) control.stop_requested();
+                         return false;
+                     }});
+    state_ = std::make_shared<const State>(solution, monitor);
+}
 
 Derivatives::Product<Outcomes> Derivatives::forward(const Parameters& change, const Control& control) const {
     const State& state = *state_;

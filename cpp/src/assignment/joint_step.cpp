@@ -14,21 +14,12 @@ namespace {
 constexpr double holding = 1e12;
 // What the step costs, in visits of the balancer to a detour: for each detour, and for each multiplication.
 constexpr double visits_per_detour = 15;
-constexpr double visits_per_operation = 0.005;
-
-/// A basis, and some of the other detours. Those have no curvature of their own, but where they differ from
-/// the basis in fixed cost, the objective falls along them until a path runs empty.
-std::vector<OpenDetour> chosen_detours(const Detours& detours, const Tangents& tangents) {
-    std::vector<OpenDetour> open = open_detours(detours, tangents);
-    const std::size_t rank = put_basis_first(open, detours, tangents.slope);
-    std::ranges::stable_sort(std::span(open).subspan(rank), std::greater{}, &OpenDetour::excess);
-    open.resize(std::min(open.size(), rank + 20 + rank / 10));
-    return open;
-}
+constexpr double visits_per_elimination = 0.03;
+constexpr double visits_per_factorization = 0.005;
 
 /// Amounts within the detours' flows that lower the objective's quadratic model, by projected Newton steps.
 /// A detour that runs empty stays so.
-Vector bounded_amounts(Rerouting& rerouting) {
+Vector bounded_amounts(Rerouting& rerouting, Monitor& monitor) {
     const auto& basis = rerouting.basis();
     const Index size = std::ssize(basis);
     Vector difference(size);
@@ -45,7 +36,7 @@ Vector bounded_amounts(Rerouting& rerouting) {
 
     Vector amounts = Vector::Zero(size);
     Mask held = Mask::Zero(size);
-    for (int step = 0; step < most_steps; ++step) {
+    for (int step = 0; step < most_steps && !monitor.should_stop(); ++step) {
         rerouting.factorize(held.select(holding * rerouting.hessian().diagonal(), damping));
         const Vector direction = held.select(0, rerouting.amounts(held.select(0, difference)));
         const Vector space = (direction.array() > 0).select(highest - amounts, amounts - lowest);
@@ -74,13 +65,20 @@ Vector bounded_amounts(Rerouting& rerouting) {
 
 }  // namespace
 
-double step_jointly(Solution& solution, Detours& detours) {
+double step_jointly(Solution& solution, Detours& detours, Monitor& monitor) {
     const Tangents tangents(solution.delays, solution.flow);
-    Rerouting rerouting(detours, chosen_detours(detours, tangents), tangents.slope);
-    if (rerouting.basis().empty()) return visits_per_detour * detours.size();
+    std::vector<OpenDetour> open = open_detours(detours, tangents);
+    const Rank rank = put_basis_first(open, detours, tangents.slope, monitor);
+    const double work = visits_per_detour * detours.size() + visits_per_elimination * rank.operations;
+    if (rank.count == 0) return work;
+    // A few of the other detours come along. They have no curvature of their own, but where they differ from
+    // the basis in fixed cost, the objective falls along them until a path runs empty.
+    std::ranges::stable_sort(std::span(open).subspan(rank.count), std::greater{}, &OpenDetour::excess);
+    open.resize(std::min(open.size(), rank.count + 20 + rank.count / 10));
+    Rerouting rerouting(detours, std::move(open), tangents.slope);
 
     Detours::Transfers transfers;
-    const Vector amounts = rerouting.move(detours, bounded_amounts(rerouting), &transfers);
+    const Vector amounts = rerouting.move(detours, bounded_amounts(rerouting, monitor), &transfers);
     double initial_slope = 0;
     for (Index at = 0; at < amounts.size(); ++at)
         initial_slope -= amounts[at] * rerouting.basis()[at].difference.value;
@@ -94,7 +92,7 @@ double step_jointly(Solution& solution, Detours& detours) {
     const double length = initial_slope < 0 ? line_search(slope, 1, 1, rough) : 0;
     Detours::take_back(transfers, 1 - length);
     solution.flow = (solution.flow + length * change).cwiseMax(0);
-    return visits_per_detour * detours.size() + visits_per_operation * rerouting.operations();
+    return work + visits_per_factorization * rerouting.operations();
 }
 
 }  // namespace wardrop::assignment

@@ -72,7 +72,7 @@ public:
         const Vector surcharge = (elasticity_.array() > 0).select(surcharge_, 0);
         if (surcharge.isZero(0)) return 1;
         std::vector<OpenDetour> open = open_detours(detours, tangents_);
-        open.resize(put_basis_first(open, detours, tangents_.slope));
+        open.resize(put_basis_first(open, detours, tangents_.slope, monitor_).count);
         Rerouting rerouting(detours, std::move(open), tangents_.slope);
         Vector stiffness = rerouting.damping(0.1 * surcharge.cwiseAbs().dot(elasticity_) / elasticity_.sum());
         const std::vector<Vector> none(solution_.traffic.size(), Vector::Zero(tangents_.slope.size()));

@@ -48,15 +48,22 @@ std::vector<OpenDetour> open_detours(const Detours& detours, const Tangents& tan
             detour, [&](Segment link) { return Tangent{tangents.time[link], tangents.slope[link]}; });
         if (difference.slope > 0) open.push_back({detour, detours.user_class(detour), difference, flow});
     }
-    std::ranges::stable_sort(open, std::greater{}, &OpenDetour::room);
+    // Room keeps a step from being cut short, and shortness keeps the matrices sparse.
+    std::ranges::stable_sort(open, {}, [&](const OpenDetour& own) {
+        const auto length =
+            static_cast<double>(detours.links(own.detour, 0).size() + detours.links(own.detour, 1).size());
+        return length * length * length / own.room();
+    });
     return open;
 }
 
-std::size_t put_basis_first(std::vector<OpenDetour>& open, const Detours& detours, const Vector& slope) {
+Rank put_basis_first(std::vector<OpenDetour>& open, const Detours& detours, const Vector& slope,
+                     Monitor& monitor) {
     const auto curved = moves_of(detours, open, slope.size(), [&](Segment link) { return slope[link] > 0; });
     std::size_t count = 0;
-    for (const Index column : independent_columns(curved)) std::swap(open[count++], open[column]);
-    return count;
+    const IndependentColumns independent = independent_columns(curved, monitor);
+    for (const Index column : independent.positions) std::swap(open[count++], open[column]);
+    return {count, independent.operations};
 }
 
 struct Rerouting::Factor : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {};

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "assignment/detours.hpp"
+#include "wardrop/numerics/control.hpp"
 
 namespace wardrop::assignment {
 
@@ -31,12 +32,19 @@ struct OpenDetour {
     }
 };
 
-/// Those whose cost depends on their flow, roomiest first.
+/// Those whose cost depends on their flow, roomy ones first and among those the short.
 std::vector<OpenDetour> open_detours(const Detours& detours, const Tangents& tangents);
 
+struct Rank {
+    std::size_t count;
+    /// The multiplications spent on finding it.
+    double operations;
+};
+
 /// Moves to the front those detours whose effect on the links with a slope is no combination of earlier
-/// ones', and returns their number. It is a small fraction on a large network.
-std::size_t put_basis_first(std::vector<OpenDetour>& open, const Detours& detours, const Vector& slope);
+/// ones'. On a large network they are a small fraction.
+Rank put_basis_first(std::vector<OpenDetour>& open, const Detours& detours, const Vector& slope,
+                     Monitor& monitor);
 
 /// How route choice responds to small changes of cost: the objective's Hessian over some open detours.
 /// An *amount* is flow that moves from a detour's side 0 to its side 1.

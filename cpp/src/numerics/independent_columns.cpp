@@ -4,6 +4,7 @@
 #include <functional>
 #include <queue>
 #include <tuple>
+#include <utility>
 
 #include "wardrop/numerics/random.hpp"
 
@@ -64,6 +65,7 @@ public:
             for (std::size_t at = first_[pivot]; at < first_[pivot + 1]; ++at)
                 add(entries_[at].row, -factor * entries_[at].value);
         }
+        operations_ += static_cast<double>(work);
         int best = -1;
         // A large pivot is stable, and one in a row that few columns use causes little fill.
         const auto merit = [&](int row) { return std::tuple(std::abs(work_[row]), -uses_[row]); };
@@ -85,6 +87,8 @@ public:
         rows_.clear();
         return best >= 0;
     }
+
+    [[nodiscard]] double operations() const { return operations_; }
 
 private:
     struct Entry {
@@ -116,21 +120,23 @@ private:
 
     std::vector<double> normal_;
     std::size_t wasted_work_ = 0;
+    double operations_ = 0;
 };
 
 }  // namespace
 
-std::vector<Index> independent_columns(const Eigen::SparseMatrix<double>& matrix) {
+IndependentColumns independent_columns(const Eigen::SparseMatrix<double>& matrix, Monitor& monitor) {
     Echelon echelon(matrix);
     std::vector<Index> kept;
     for (Index column = 0; column < matrix.cols(); ++column) {
+        if (column % 256 == 255 && monitor.should_stop()) break;
         if (echelon.is_plainly_dependent(matrix, column)) continue;
         for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, column); entry; ++entry) {
             echelon.add(entry.index(), entry.value());
         }
         if (echelon.keep_if_independent()) kept.push_back(column);
     }
-    return kept;
+    return {std::move(kept), echelon.operations()};
 }
 
 }  // namespace wardrop
