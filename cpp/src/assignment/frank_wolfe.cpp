@@ -107,7 +107,7 @@ public:
                 return *status;
             }
             Weights mix = conjugate_mix();
-            if (mix[extreme] < 1 && !(slope_towards(mix, 0).value < 0)) mix = plain_mix;
+            if (mix[extreme] < 1 && !(slope_towards(mix, 0).value < 0)) mix = plain_mix();
             const double step = line_search([&](double length) { return slope_towards(mix, length); }, 1,
                                             last_step_, {.relative_tolerance = 1e-10});
             take_step(mix, step);
@@ -115,7 +115,7 @@ public:
     }
 
 private:
-    static inline const Weights plain_mix{0, 1, 0, 0};
+    static Weights plain_mix() { return {0, 1, 0, 0}; }
 
     /// Finds the all-or-nothing loading, and how far the current point is from equilibrium.
     Shortfall load_extreme() {
@@ -210,7 +210,7 @@ private:
 
     /// Weights of a target whose direction is conjugate to the last one or two, as far as that is feasible.
     [[nodiscard]] Weights conjugate_mix() const {
-        if (directions_ == 0) return plain_mix;
+        if (directions_ == 0) return plain_mix();
         Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
         each_term([&](const Weights& values, const auto& derivative) {
             const Eigen::Vector3d toward = values.tail<3>() - values[current];
@@ -232,7 +232,8 @@ private:
         const double last_weight = feasible(-product(last, to_extreme) / product(last, last) +
                                             older_weight * last_step_ / (1 - last_step_));
         const double sum = 1 + last_weight + older_weight;
-        return sum * least_novelty < 1 ? Weights(Weights(0, 1, last_weight, older_weight) / sum) : plain_mix;
+        return sum * least_novelty < 1 ? Weights(Weights(0, 1, last_weight, older_weight) / sum)
+                                       : plain_mix();
     }
 
     void take_step(const Weights& mix, double step) {

@@ -38,10 +38,11 @@ NodeSet Topology::scope(NodeSet targets) const {
 
 void Router::set_costs(Vector element_cost, Segments& segments) {
     if (topology_.hierarchy) {
-        if (!metric_)
-            metric_.emplace(topology_.graph, *topology_.hierarchy, element_cost.size(), std::move(memory_));
+        Metric& metric = metric_ ? *metric_
+                                 : metric_.emplace(topology_.graph, *topology_.hierarchy, element_cost.size(),
+                                                   std::move(memory_));
         break_free_cycles(element_cost, segments.empty());
-        metric_->apply(element_cost, segments);
+        metric.apply(element_cost, segments);
     }
     segments.add_up(element_cost, segment_cost_);
 }
