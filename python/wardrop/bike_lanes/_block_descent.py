@@ -106,7 +106,7 @@ class BlockDescent:
         return path_flow
 
     def _minimise(self, function: _Smooth, start: Floats, steps: int) -> Floats:
-        """Accelerated projected gradients, with backtracking and restarts (Beck and Teboulle 2009)."""
+        """Accelerated projected gradients, with backtracking and restarts."""
         best = ahead = start
         curvature, run = 1.0, 0
         for _ in range(steps):
@@ -126,7 +126,7 @@ class BlockDescent:
         return best
 
     def _projected(self, values: Floats) -> Floats:
-        """The nearest flows that are not negative and have the right sums (Michelot 1986)."""
+        """The nearest flows that are not negative and have the right sums."""
         kept = np.ones(len(values), dtype=np.bool_)
         while True:
             count = np.maximum(np.bincount(self._group, kept, len(self._sums)), 1)

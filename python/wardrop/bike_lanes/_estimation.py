@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,7 +102,7 @@ def estimate_congestion(
         bounds: The lowest and the highest coefficients to consider.
         count_error: The least standard deviation to assume for a count, in vehicles.
         penalties: The λ of WLS-A. By default the paper's five if there are travel times, and otherwise 2,500.
-        starts: By default 10 for WLS-A; for Gauss-Newton 3, or 1 from 10,000 pairs. Its first is not random.
+        starts: By default 10 for WLS-A; for Gauss-Newton 6, or 1 from 10,000 pairs. Its first is not random.
     """
     from wardrop.bike_lanes._block_descent import BlockDescent
     from wardrop.bike_lanes._gauss_newton import GaussNewton
@@ -115,7 +116,7 @@ def estimate_congestion(
     candidates = _penalties(penalties, exact, travel_times is not None)
     require_type("demand", demand, Demand)
     if starts is None:
-        starts = 10 if not exact else 3 if len(demand.trips) < _MANY_PAIRS else 1
+        starts = 10 if not exact else 6 if len(demand.trips) < _MANY_PAIRS else 1
     start_count = as_integer("starts", starts, 1, 10_000)
     random = np.random.default_rng(as_integer("seed", seed, highest=2**63 - 1))
 
@@ -126,16 +127,16 @@ def estimate_congestion(
     points = [problem.random_start(random) for _ in range(start_count)]
     newton = GaussNewton(problem, Traffic(streets, pairs, paths, threads), count_error, clock)
 
-    def best_of(run: Callable[[int], Fit]) -> Fit:
-        fits = [run(number) for number in range(start_count) if number == 0 or not clock.is_up()]
+    def best_of(run: Callable[[Any], Fit], starts: list[Any]) -> Fit:
+        fits = [run(starts[0]), *(run(start) for start in starts[1:] if not clock.is_up())]
         return min(fits, key=lambda fit: fit.loss)
 
     penalty = None
     if exact:
-        fit = best_of(lambda number: newton.run(points[number] if number else None))
+        fit = best_of(newton.run, [None, *points[1:]])
     else:
         descent = BlockDescent(problem, clock)
-        fits = {own: best_of(lambda number, own=own: descent.run(points[number], own)) for own in candidates}  # type: ignore[misc]
+        fits = {own: best_of(partial(descent.run, penalty=own), points) for own in candidates}
         penalty = min(fits, key=lambda own: time_error(fits[own])) if time_error else candidates[0]
         fit = fits[penalty]
     converged = fit.converged and not clock.is_up()

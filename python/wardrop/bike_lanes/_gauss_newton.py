@@ -20,9 +20,11 @@ _SETTLED_LOSS_PER_COUNT = 1e-3
 _FIRST_DAMPING = 1e-3
 _MOST_DAMPING = 1e4
 _SLIGHT_DAMPING = 1e-6
-#: The first start is the best multiple of this.
 _TYPICAL = np.array([0.02, 0.48, 0.02, 0.48])
-_MULTIPLES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
+#: Multiples to start from. The loss has flats and local minima mainly along the overall level of congestion.
+_FIRST_SCAN = np.geomspace(0.01, 3, 6)
+_LATER_SCAN = np.geomspace(0.003, 3, 25)
+_APART = 1.3
 #: Inner iterations for the trips: as many as pass over about this many segments of paths, within a range.
 _INNER_WORK = 2e8
 _INNER_ITERATIONS = (30, 100)
@@ -50,14 +52,12 @@ class GaussNewton:
         #: A total is taken to be known to about one trip.
         self._total_error = 1 / np.maximum(problem.totals, 1)
         self._prior = np.zeros(len(problem.trips) + len(problem.totals) if self._free_trips else 0)
-        self._last: _Point | None = None
+        self._best: _Point | None = None
+        self._levels: list[float] = []
 
-    def run(self, start: Floats | None) -> Fit:
-        """From a start, with the last run's trips; or without one, from the best of a scan."""
-        last = self._last
-        point = (
-            self._scan() if start is None else self._at(start, last.deviates if last else self._prior, last)
-        )
+    def run(self, direction: Floats | None) -> Fit:
+        """From the best multiple of some coefficients, by default typical ones, and the best trips so far."""
+        point = self._scan(_TYPICAL, _FIRST_SCAN) if direction is None else self._scan(direction, _LATER_SCAN)
         settled = max(_SETTLED_LOSS, _SETTLED_LOSS_PER_COUNT * len(point.residual) * self._free_trips)
         damping, converged, has_failed, iteration = _FIRST_DAMPING, False, False, 0
         while not converged and iteration < _MOST_ITERATIONS and not self._clock.is_up():
@@ -76,14 +76,15 @@ class GaussNewton:
                 if gain > 0 or converged:
                     break
                 damping, has_failed = max(30 * damping, _SLIGHT_DAMPING), True
-        self._last = point
+        self._levels.append(point.coefficients.sum())
+        self._best = min(self._best or point, point, key=self._loss)
         return Fit(point.coefficients, point.trips, point.state.flow, self._loss(point), iteration, converged)
 
     def information(self, fit: Fit) -> Floats:
         """The inverse covariance of a fit's coefficients, with any unknown trips integrated out."""
         problem = self._problem
         state = self._traffic.solve(
-            problem.features @ fit.coefficients, fit.trips, self._last.state if self._last else None
+            problem.features @ fit.coefficients, fit.trips, self._best.state if self._best else None
         )
         point = _Point(
             fit.coefficients, self._prior, fit.trips, state, fit.flow[problem.counted] - problem.counts
@@ -101,15 +102,19 @@ class GaussNewton:
         root = np.transpose(unexplained) * size @ turn
         return np.asarray(root.T @ root / variance)
 
-    def _scan(self) -> _Point:
-        best = last = None
-        for multiple in _MULTIPLES:
-            last = self._at(self._problem.nearest(multiple * _TYPICAL), self._prior, last)
-            if best is None or self._loss(last) < self._loss(best):
-                best = last
+    def _scan(self, direction: Floats, multiples: Floats) -> _Point:
+        """The best multiple, among those whose level of congestion no run has begun or ended at."""
+        points = [self._problem.nearest(own * direction / np.abs(direction).sum()) for own in multiples]
+        fresh = [own for own in points if all(not 1 / _APART < own.sum() / met < _APART for met in self._levels)]
+        best, last = None, self._best
+        deviates = last.deviates if last else self._prior
+        for coefficients in fresh or points:
+            last = self._at(coefficients, deviates, last)
+            best = min(best or last, last, key=self._loss)
             if self._clock.is_up():
                 break
         assert best is not None
+        self._levels.append(best.coefficients.sum())
         return best
 
     def _at(self, coefficients: Floats, deviates: Floats, near: _Point | None) -> _Point:

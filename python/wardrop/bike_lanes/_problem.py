@@ -127,7 +127,7 @@ class Problem:
         return find(own_tail * size + own_head, tail * size + head)
 
     def nearest(self, target: Floats, metric: Floats | None = None) -> Floats:
-        """The point of Θ with the least |metric @ (point - target)| (Lawson and Hanson 1974)."""
+        """The point of Θ with the least |metric @ (point - target)|, by non-negative least squares."""
         shortfall = self.floor - self.rows @ target
         if shortfall.max() <= 0:
             return target

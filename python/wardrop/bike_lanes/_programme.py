@@ -55,7 +55,7 @@ class Programme:
         self._row_count += count
 
     def maximise(self, summed: NDArray[np.int64], gap: float, time_limit: float | None) -> Solved:
-        """Maximises the sum of some variables, from a start where all integers are zero."""
+        """Maximises the sum of some variables."""
         highspy = self._highspy
         value, row, column = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = sparse.csc_array((value.astype(float), (row, column)), (self._row_count, self._column_count))
@@ -79,8 +79,7 @@ class Programme:
         solver.setOptionValue("mip_rel_gap", gap)
         solver.setOptionValue("time_limit", np.inf if time_limit is None else time_limit)
         solver.passModel(model)
-        whole = np.flatnonzero(integer).astype(np.int32)
-        solver.setSolution(len(whole), whole, np.zeros(len(whole)))
+        # No start is given: HiGHS would spend a time limit of its own on completing it.
         solver.startSolve()
         try:
             while not solver.wait(0.1)[0]:

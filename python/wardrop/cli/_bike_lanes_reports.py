@@ -55,6 +55,7 @@ def plan_report(plan: Plan, crs: str | None, options: Mapping[str, Any]) -> Repo
         title="Bike-lane plan",
         summary=summary,
         excerpt=compared.rename_axis("method") if baselines else report.excerpt,
+        excerpt_is_of_table=not baselines,
         details={**report.details, "baselines": baselines, "paths": paths},
     )
 

@@ -36,6 +36,8 @@ class Report:
     converged: bool = True
     #: What to print in place of the table's first rows.
     excerpt: pd.DataFrame | None = None
+    #: False if the excerpt's rows are of another kind than the table's.
+    excerpt_is_of_table: bool = True
     #: How many rows to print.
     most_rows: int = 12
     #: Further keys of the JSON.
@@ -84,7 +86,9 @@ def print_report(report: Report) -> None:
     for row in shown.itertuples(index=False):
         table.add_row(*(_text(value, digits=6) for value in row))
     console.print(table)
-    if len(shown) < len(report.table):
+    if not report.excerpt_is_of_table:
+        console.print(f"  --out writes all {len(report.table):,} {report.table_name}")
+    elif len(shown) < len(report.table):
         console.print(f"  {len(shown)} of {len(report.table):,} {report.table_name}; --out writes them all")
 
 
