@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import null_space
 from scipy.sparse.linalg import LinearOperator, lsqr
 
@@ -29,16 +30,30 @@ _APART = 1.3
 _INNER_WORK = 2e8
 _INNER_ITERATIONS = (30, 100)
 _LONGEST_LOG_STEP = 1.5
+_LARGEST_LOG_SHARE = 30
 
 
 @dataclass(frozen=True)
 class _Point:
     coefficients: Floats
-    #: With origin totals: a standard normal deviate for each pair's log share, then for each origin's total.
+    #: With origin totals, standard normal deviates: for the terms of the log shares, then for each total.
     deviates: Floats
     trips: Floats
     state: State
     residual: Floats
+
+
+def _share_terms(problem: Problem) -> sparse.csr_array:
+    """What corrects a pair's log share: a term of its own, its destination's pull, and a decay with time.
+
+    Without the shared terms, a guess that is wrong in the same way for many pairs would pass for noise.
+    """
+    count = len(problem.trips)
+    time = problem.paths.least(problem.paths.incidence @ problem.streets.free_flow_time)
+    score = (time - time.mean()) / (time.std() or 1)
+    pull = sparse.csr_array((np.full(count, 0.5), (np.arange(count), problem.pairs._destination_index)))
+    decay = sparse.csr_array(np.column_stack([score, 0.2 * score**2]))
+    return sparse.csr_array(sparse.hstack([sparse.identity(count), pull, decay]))
 
 
 class GaussNewton:
@@ -51,7 +66,8 @@ class GaussNewton:
         self._inner = int(np.clip(_INNER_WORK / len(problem.paths.segment), *_INNER_ITERATIONS))
         #: A total is taken to be known to about one trip.
         self._total_error = 1 / np.maximum(problem.totals, 1)
-        self._prior = np.zeros(len(problem.trips) + len(problem.totals) if self._free_trips else 0)
+        self._terms = _share_terms(problem) if self._free_trips else sparse.csr_array((1, 1))
+        self._prior = np.zeros(self._terms.shape[1] + len(problem.totals) if self._free_trips else 0)
         self._best: _Point | None = None
         self._levels: list[float] = []
 
@@ -120,8 +136,9 @@ class GaussNewton:
     def _at(self, coefficients: Floats, deviates: Floats, near: _Point | None) -> _Point:
         problem, trips = self._problem, self._problem.trips
         if self._free_trips:
-            weight = trips * np.exp(deviates[: len(trips)])
-            totals = problem.totals * np.exp(self._total_error * deviates[len(trips) :])
+            own, whole = np.split(deviates, [self._terms.shape[1]])
+            weight = trips * np.exp(np.clip(self._terms @ own, -_LARGEST_LOG_SHARE, _LARGEST_LOG_SHARE))
+            totals = problem.totals * np.exp(self._total_error * whole)
             trips = weight * (totals / np.maximum(problem.by_origin(weight), 1e-300))[problem.origin]
         state = self._traffic.solve(problem.features @ coefficients, trips, near.state if near else None)
         return _Point(coefficients, deviates, trips, state, state.flow[problem.counted] - problem.counts)
@@ -145,7 +162,7 @@ class GaussNewton:
         share = trips / np.maximum(problem.by_origin(trips), 1e-300)[problem.origin]
 
         def forward(change: Floats) -> Floats:
-            own, whole = change[: len(trips)], change[len(trips) :]
+            own, whole = self._terms @ change[: self._terms.shape[1]], change[self._terms.shape[1] :]
             common = self._total_error * whole - problem.by_origin(share * own)
             return response.to_trips(trips * (own + common[problem.origin]))[problem.counted]
 
@@ -154,7 +171,7 @@ class GaussNewton:
             everywhere[problem.counted] = weight
             own = trips * response.by_trips(everywhere)
             whole = problem.by_origin(own)
-            return np.concatenate([own - share * whole[problem.origin], self._total_error * whole])
+            return np.concatenate([(own - share * whole[problem.origin]) @ self._terms, self._total_error * whole])
 
         return LinearOperator((len(problem.counts), len(point.deviates)), forward, backward, dtype=np.float64)
 
