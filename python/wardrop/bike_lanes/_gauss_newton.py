@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -66,7 +67,7 @@ class GaussNewton:
         self._inner = int(np.clip(_INNER_WORK / len(problem.paths.segment), *_INNER_ITERATIONS))
         #: A total is taken to be known to about one trip.
         self._total_error = 1 / np.maximum(problem.totals, 1)
-        self._terms = _share_terms(problem) if self._free_trips else sparse.csr_array((1, 1))
+        self._terms: Any = _share_terms(problem) if self._free_trips else sparse.csr_array((1, 1))
         self._prior = np.zeros(self._terms.shape[1] + len(problem.totals) if self._free_trips else 0)
         self._best: _Point | None = None
         self._levels: list[float] = []
@@ -121,7 +122,9 @@ class GaussNewton:
     def _scan(self, direction: Floats, multiples: Floats) -> _Point:
         """The best multiple, among those whose level of congestion no run has begun or ended at."""
         points = [self._problem.nearest(own * direction / np.abs(direction).sum()) for own in multiples]
-        fresh = [own for own in points if all(not 1 / _APART < own.sum() / met < _APART for met in self._levels)]
+        fresh = [
+            own for own in points if all(not 1 / _APART < own.sum() / met < _APART for met in self._levels)
+        ]
         best, last = None, self._best
         deviates = last.deviates if last else self._prior
         for coefficients in fresh or points:
@@ -171,7 +174,9 @@ class GaussNewton:
             everywhere[problem.counted] = weight
             own = trips * response.by_trips(everywhere)
             whole = problem.by_origin(own)
-            return np.concatenate([(own - share * whole[problem.origin]) @ self._terms, self._total_error * whole])
+            return np.concatenate(
+                [(own - share * whole[problem.origin]) @ self._terms, self._total_error * whole]
+            )
 
         return LinearOperator((len(problem.counts), len(point.deviates)), forward, backward, dtype=np.float64)
 
