@@ -13,7 +13,7 @@ constexpr double least_screening_step = 1e-4;
 /// Takes `pairs` by falling `merit` until one does not fit.
 Choice take_best(const Layout& layout, std::vector<std::int32_t> pairs, VectorView merit,
                  const Limits& limits) {
-    std::ranges::stable_sort(pairs, [&](Index one, Index other) { return merit[one] > merit[other]; });
+    std::ranges::sort(pairs, {}, [&](Index pair) { return std::pair(-merit[pair], pair); });
     Choice taken = layout.nothing(), next = taken;
     double length = 0;
     for (const Index pair : pairs) {

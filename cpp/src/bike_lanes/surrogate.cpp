@@ -91,7 +91,7 @@ void Surrogate::watch(const Outcome& exact, const assignment::Derivatives& deriv
         if (before[path] > 0 && (limits_.on_total || delay(path) > watched_from * limits_.tolerance))
             close.push_back(path);
     }
-    std::ranges::stable_sort(close, [&](Index one, Index other) { return is_less(other, one); });
+    std::ranges::sort(close, {}, [&](Index path) { return std::pair(-delay(path), path); });
 
     Index added = 0, renewed = 0;
     std::map<Index, Vector> rows;
