@@ -57,7 +57,7 @@ Rerouting lasting_routes(Solution& solution, const Tangents& tangents, Monitor& 
         }
     }
     Detours detours(solution, true);
-    detours.gather(swaps, monitor.threads());
+    detours.gather(swaps, monitor);
     std::vector<OpenDetour> open = open_detours(detours, tangents);
     std::erase_if(open, [](const OpenDetour& own) {
         return own.flow[own.difference.value > 0 ? 0 : 1] * own.difference.slope <=

@@ -111,7 +111,7 @@ Detours::Detours(Solution& solution, bool with_constant_links) : solution_(solut
         constant_cost_.emplace_back(constant_time + traffic.fixed_cost);
 }
 
-void Detours::gather(std::vector<std::vector<Swap>>& swaps, int threads) {
+void Detours::gather(std::vector<std::vector<Swap>>& swaps, Monitor& monitor) {
     std::swap(known_, known_before_);
     std::swap(shapes_, shapes_before_);
     std::swap(link_blocks_, link_blocks_before_);
@@ -123,6 +123,7 @@ void Detours::gather(std::vector<std::vector<Swap>>& swaps, int threads) {
     std::vector<Example> examples;
     std::vector<std::pair<std::int32_t, Member>> members;
     for (std::size_t at = 0; at < swaps.size(); ++at) {
+        monitor.should_stop();
         Bundle& bundle = solution_.bundles[at];
         for (Swap& swap : swaps[at]) {
             swap.detour = known_.find_or_add(swap.key, static_cast<std::int32_t>(pools_.size()));
@@ -142,14 +143,14 @@ void Detours::gather(std::vector<std::vector<Swap>>& swaps, int threads) {
     members_ = Buckets<Member>(pools_.size(), [&](const auto& add) {
         for (const auto& [detour, flows] : members) add(detour, flows);
     });
-    find_shapes(examples, threads);
+    find_shapes(examples, monitor);
 }
 
-void Detours::find_shapes(const std::vector<Example>& examples, int threads) {
+void Detours::find_shapes(const std::vector<Example>& examples, Monitor& monitor) {
     shapes_.resize(examples.size());
     link_blocks_.resize((size() + detours_per_block - 1) / detours_per_block);
-    std::vector<Comparer> comparers(threads, Comparer(*this));
-    parallel_for(std::ssize(link_blocks_), threads, [&](Index block, int thread) {
+    std::vector<Comparer> comparers(monitor.threads(), Comparer(*this));
+    parallel_for(std::ssize(link_blocks_), monitor.threads(), [&](Index block, int thread) {
         std::vector<Segment> links = std::move(link_blocks_[block]);
         links.clear();
         links.reserve(16 * detours_per_block);
@@ -167,6 +168,7 @@ void Detours::find_shapes(const std::vector<Example>& examples, int threads) {
         const Segment* next = links.data();
         for (Index at = first; at < last; next += shapes_[at++].end) shapes_[at].links = next;
         link_blocks_[block] = std::move(links);
+        monitor.should_stop();
     });
 }
 

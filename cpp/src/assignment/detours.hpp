@@ -7,6 +7,7 @@
 
 #include "assignment/solution.hpp"
 #include "numerics/key_table.hpp"
+#include "wardrop/numerics/control.hpp"
 
 namespace wardrop::assignment {
 
@@ -34,7 +35,7 @@ public:
     explicit Detours(Solution& solution, bool with_constant_links = false);
 
     /// `swaps` has a list for each bundle. The paths must stay in place until `scatter`.
-    void gather(std::vector<std::vector<Swap>>& swaps, int threads);
+    void gather(std::vector<std::vector<Swap>>& swaps, Monitor& monitor);
     /// Hands the moved flows back to the paths.
     void scatter(const std::vector<std::vector<Swap>>& swaps, int threads);
 
@@ -107,7 +108,7 @@ private:
     };
     class Comparer;
 
-    void find_shapes(const std::vector<Example>& examples, int threads);
+    void find_shapes(const std::vector<Example>& examples, Monitor& monitor);
 
     Solution& solution_;
     /// For each class and element, the part of the cost that does not vary; and for each element, whether any

@@ -57,7 +57,7 @@ private:
         const double final_gap = std::max(final_margin * solve_.options.gap / lag, path_rounding / 20);
         const double total = shortfall.weighted_cost;
 
-        detours_.gather(swaps_, threads_);
+        detours_.gather(swaps_, solve_.monitor);
         const double excess = balancer_.balance(std::max(gap / least_fall, final_gap) * total,
                                                 final_gap * total, round_work() / 2);
         detours_.scatter(swaps_, threads_);
