@@ -9,7 +9,8 @@ import roads
 import wardrop as wd
 
 LINK_PARAMETERS = ["free_flow_time", "capacity", "alpha", "power", "background_flow", "toll", "length"]
-STEP = 1e-5
+# At a gap of 1e-14 flows are good to about 1e-8, which a smaller step would magnify past the tolerance.
+STEP = 1e-4
 
 
 class Case:
