@@ -1,13 +1,15 @@
-"""Turns what users pass into the numbers and arrays that the core takes. The core checks their values."""
+"""Turns what users pass into the numbers and arrays that the core takes."""
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from wardrop._errors import InputError
 
@@ -24,11 +26,9 @@ def read_only(array: _Array) -> _Array:
 
 
 def as_number(name: str, value: Any) -> float:
-    if not isinstance(value, str | bytes | complex | np.complexfloating) and np.ndim(value) == 0:
-        try:
-            return float(value)
-        except (TypeError, ValueError, OverflowError):
-            pass
+    with suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(value, str | bytes) and np.ndim(value) == 0 and not np.iscomplexobj(value):
+            return math.nan if value is np.ma.masked else float(value)
     raise InputError(f"{name} is {value!r}; it must be a number")
 
 
@@ -40,6 +40,12 @@ def as_integer(name: str, value: Any, lowest: int = 0, highest: int = 2**31 - 1)
     if not lowest <= whole <= highest:
         raise InputError(f"{name} is {whole}; it must be from {lowest} to {highest:,}")
     return whole
+
+
+def as_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} is {value!r}; it must be true or false")
+    return bool(value)
 
 
 def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
@@ -68,11 +74,14 @@ def as_floats(item: str, name: str, values: Any, count: int | None = None) -> Fl
 def as_mask(item: str, name: str, values: Any, count: int | None) -> Mask:
     """A read-only copy with one truth value for each `item`; one value serves for all."""
     numbers = as_floats(item, name, values, count)
-    wrong = np.flatnonzero((numbers != 0) & (numbers != 1))
-    if wrong.size:
-        index = int(wrong[0])
-        raise InputError(f"{name} is {numbers[index]:g}; it must be true or false", item=item, index=index)
+    require_each(item, name, numbers, (numbers == 0) | (numbers == 1), "true or false")
     return read_only(numbers.astype(np.bool_))
+
+
+def require_each(item: str, name: str, values: NDArray[Any], allowed: ArrayLike, rule: str) -> None:
+    """Refuses the first value that is not `allowed`. The `rule` completes "it must be"."""
+    for index in np.flatnonzero(np.logical_not(allowed))[:1].tolist():
+        raise InputError(f"{name} is {values[index]:g}; it must be {rule}", item=item, index=index)
 
 
 def one_each(item: str, name: str, array: NDArray[Any], count: int | None) -> NDArray[Any]:

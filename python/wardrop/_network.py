@@ -9,7 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wardrop import _core
-from wardrop._arrays import Floats, Indices, Mask, as_floats, as_mask, as_number, one_each, read_only
+from wardrop._arrays import (
+    Floats,
+    Indices,
+    Mask,
+    as_floats,
+    as_mask,
+    as_number,
+    one_each,
+    read_only,
+    require_each,
+)
 from wardrop._errors import InputError, naming, require_type
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_ids, as_unique_ids, factorize, positions
@@ -33,9 +43,7 @@ class Nodes(Input):
         for name, values in (("x", x), ("y", y)):
             coordinate = as_floats("node", name, values, len(ids))
             with naming("node", ids.__getitem__):
-                for index in np.flatnonzero(~np.isfinite(coordinate)).tolist():
-                    problem = f"{name} is {coordinate[index]}; it must be a finite number"
-                    raise InputError(problem, item="node", index=index)
+                require_each("node", name, coordinate, np.isfinite(coordinate), "a finite number")
             self._set(**{name: coordinate})
 
 
@@ -225,7 +233,11 @@ _NO_TURNS = Turns((), ())
 
 
 def _as_delay(delay: ArrayLike, count: int) -> NDArray[np.str_]:
-    names = one_each("link", "delay", np.array(delay, dtype=object).astype(np.str_), count)
+    try:
+        names = np.array(delay, dtype=object).astype(np.str_)
+    except ValueError:
+        raise InputError("delay must be 'bpr' or 'conical', for all links or for each") from None
+    names = one_each("link", "delay", names, count)
     for index in np.flatnonzero((names != "bpr") & (names != "conical")).tolist():
         raise InputError(
             f"delay is '{names[index]}'; it must be 'bpr' or 'conical'", item="link", index=index
