@@ -1,0 +1,62 @@
+"""The checks that the package's docstring describes, for every topic."""
+
+import importlib
+import inspect
+import sys
+from pathlib import Path
+
+import pytest
+
+import wardrop as wd
+from trust import memory
+from trust.__main__ import supervise
+from wardrop._frozen import Input
+
+TOPICS = sorted(file.stem.removeprefix("calls_") for file in Path(__file__).parent.glob("calls_*.py"))
+MODELS = ("bike_lanes", "commute", "incentives", "park_and_ride", "permits", "reservation")
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX timers")
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+@pytest.mark.parametrize("check", ["arguments", "memory", "interrupt"])
+def test_topic(check, topic):
+    if check == "memory" and not memory.can_measure():
+        pytest.skip("needs glibc's mallinfo2")
+    assert supervise(check, topic) == 0, "the faults are in the captured output"
+
+
+def public_callables():
+    """All that takes arguments from users. They do not build results, which are dataclasses or tuples."""
+    for package in (wd, *(importlib.import_module(f"wardrop.{model}") for model in MODELS)):
+        for value in (getattr(package, name) for name in package.__all__):
+            if inspect.isfunction(value) and inspect.signature(value).parameters:
+                yield value
+            elif inspect.isclass(value) and not issubclass(value, BaseException | tuple):
+                if not hasattr(value, "__dataclass_fields__"):
+                    yield value
+                for name, member in inspect.getmembers(value):
+                    method = getattr(member, "__func__", member)
+                    if name.startswith("_") or not inspect.isfunction(method) or method is Input.replace:
+                        continue
+                    if inspect.signature(method).parameters.keys() - {"self", "cls"}:
+                        yield method
+
+
+def topic_of(function):
+    if "bike_lanes" in function.__module__:
+        return "bike_lanes"
+    package = function.__module__.split(".")[1].lstrip("_")
+    return package if package in (*MODELS, "io", "sweep") else "assignment"
+
+
+@pytest.mark.filterwarnings("ignore::wardrop.ConvergenceWarning", "ignore::wardrop.DataWarning")
+def test_every_public_callable_has_a_call(tmp_path, monkeypatch):
+    covered = set()
+    for topic in TOPICS:
+        (tmp_path / topic).mkdir()
+        monkeypatch.chdir(tmp_path / topic)
+        calls = importlib.import_module(f"trust.calls_{topic}").calls()
+        covered |= {getattr(call.function, "__func__", call.function) for call in calls}
+    missing = {each for each in public_callables() if each not in covered and topic_of(each) in TOPICS}
+    assert not sorted(f"{each.__module__}.{each.__qualname__}" for each in missing)
