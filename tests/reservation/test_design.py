@@ -1,6 +1,5 @@
 import itertools
 import pickle
-import threading
 
 import numpy as np
 import pytest
@@ -8,8 +7,10 @@ import pytest
 import wardrop as wd
 from reservation import reference
 from wardrop import reservation
+from wardrop._highs import maximise
+from wardrop._stopwatch import Stopwatch
 from wardrop.reservation import Customers, DemandCurve, Lots
-from wardrop.reservation._scenario import Day, Setting
+from wardrop.reservation._scenario import OPTIONS, Day, Setting
 
 PEAK = DemandCurve(1.2, 0.0421)
 
@@ -161,9 +162,9 @@ def test_a_days_bound_against_enumeration():
                 yield total
 
     for _ in range(8):
-        day = Day(Setting(design), random)
+        day = Day(Setting(design), random, penalty)
         best = max(values(day))
-        assert best - 1e-6 <= day.solve(penalty, 60, threading.Event()).bound < 1.04 * best
+        assert best - 1e-6 <= maximise(day.programme, Stopwatch(60, None), OPTIONS).bound < 1.04 * best
 
 
 def test_penalty_search_tightens_the_bound():

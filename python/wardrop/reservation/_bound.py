@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -15,11 +14,12 @@ from wardrop._control import ProgressCallback, usable_threads
 from wardrop._errors import ConvergenceWarning, DataWarning, InputError, warn
 from wardrop._extras import import_extra
 from wardrop._frozen import Result
+from wardrop._highs import maximise_each
+from wardrop._stopwatch import Stopwatch
 from wardrop.reservation._design import Design
 from wardrop.reservation._fields import as_kind
-from wardrop.reservation._scenario import Day, Outcome, Setting
+from wardrop.reservation._scenario import OPTIONS, Day, Setting
 from wardrop.reservation._simulation import as_seed
-from wardrop.reservation._stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ _MOST_SLOTS = 120
 # Algorithm 1 ends after so many days in a row whose penalty is so small a share of the surplus.
 _CALM_DAYS = 3
 _SMALL_PENALTY = 0.003
-_MOST_DAYS = 30
+_MOST_TUNING_DAYS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,45 +81,22 @@ def upper_bound(
     from scipy.special import stdtrit
 
     check_small(len(as_kind("design", design, Design).lots), design.horizon, design.occupancy.ndim == 2)
-    days, seed = as_integer("days", days, lowest=2), as_seed(seed)
+    days, seed = as_integer("days", days, 2, 10_000), as_seed(seed)
     if penalty is not None and not 0 <= (penalty := as_number("penalty", penalty)) <= 1e9:
         raise InputError(f"penalty is {penalty:g}; it must be from 0 to 1e9")
-    workers = usable_threads(threads)
+    workers, watch = usable_threads(threads), Stopwatch(time_limit, progress)
     import_extra("highspy", "milp")
     if not design.keeps_target:
         warn("the design misses its failure target, so its gap to the bound proves nothing", DataWarning)
 
-    setting, watch, stop = Setting(design), Stopwatch(time_limit, progress), threading.Event()
-    tuning, sampling = np.random.default_rng(seed).spawn(2)
-    bounds = []
-    # Solves run on other threads, so that this one stays free to hear Ctrl-C and stop them.
-    pool = ThreadPoolExecutor(workers)
-
-    def solve(day: Day, charge: float) -> Outcome:
-        return day.solve(charge, watch.seconds_left(), stop)
-
-    try:
-        if penalty is None:
-            penalty = float(
-                design.consumer_surplus.sum() / max(design.horizon * design.occupancy.sum(), 1e-9)
-            )
-            calm = 0
-            for step in range(1, _MOST_DAYS + 1):
-                outcome = pool.submit(solve, Day(setting, tuning), penalty).result()
-                watch.report("tuning day", step)
-                if abs(penalty * outcome.excess_failures) > _SMALL_PENALTY * outcome.bound:
-                    penalty, calm = (
-                        penalty * math.exp(math.tanh(outcome.excess_failures) / step ** (1 / 3)),
-                        0,
-                    )
-                elif (calm := calm + 1) == _CALM_DAYS:
-                    break
-        for outcome in pool.map(solve, [Day(setting, sampling) for _ in range(days)], [penalty] * days):
-            bounds.append(outcome.bound)
-            watch.report("day", len(bounds), days)
-    finally:
-        stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+    setting, (tuning, sampling) = Setting(design), np.random.default_rng(seed).spawn(2)
+    if penalty is None:
+        start = design.consumer_surplus.sum() / max(design.horizon * design.occupancy.sum(), 1e-9)
+        penalty = _tuned(float(start), setting, tuning, watch)
+    in_time = itertools.takewhile(lambda _: watch.seconds_left() > 0, range(days))
+    programmes = (Day(setting, sampling, penalty).programme for _ in in_time)
+    solved = maximise_each(programmes, watch, OPTIONS, threads=workers, stage="day", total=days)
+    bounds = [setting.bound(day, penalty) for day in [*solved, *[None] * (days - len(solved))]]
 
     converged = watch.seconds_left() > 0
     if not converged:
@@ -127,6 +104,24 @@ def upper_bound(
     highest = float(np.mean(bounds) + stdtrit(days - 1, 0.975) * np.std(bounds, ddof=1) / math.sqrt(days))
     ceiling = setting.unconstrained()
     return Bound(min(highest, ceiling), design.objective, ceiling, penalty, seed, converged, np.array(bounds))
+
+
+def _tuned(penalty: float, setting: Setting, random: np.random.Generator, watch: Stopwatch) -> float:
+    """Algorithm 1. It leaves about half of a time limit to the days that make the bound."""
+    calm = 0
+    for step in range(1, _MOST_TUNING_DAYS + 1):
+        if calm == _CALM_DAYS or watch.seconds() > watch.seconds_left():
+            break
+        day = Day(setting, random, penalty)
+        (solved,) = maximise_each(
+            [day.programme], watch, OPTIONS, threads=1, stage="tuning day", done=step - 1
+        )
+        excess = day.excess_failures(solved)
+        if abs(penalty * excess) > _SMALL_PENALTY * setting.bound(solved, penalty):
+            penalty, calm = penalty * math.exp(math.tanh(excess) / step ** (1 / 3)), 0
+        else:
+            calm += 1
+    return penalty
 
 
 def check_small(lots: int, horizon: int, by_period: bool) -> None:

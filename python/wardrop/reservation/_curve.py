@@ -13,11 +13,11 @@ from wardrop._arrays import Floats, as_array, as_number
 from wardrop._control import ProgressCallback
 from wardrop._errors import InputError
 from wardrop._frozen import Result
+from wardrop._stopwatch import Stopwatch
 from wardrop.reservation._customers import Customers
 from wardrop.reservation._lots import Lots
 from wardrop.reservation._pricing import ServiceRule
 from wardrop.reservation._simulation import as_seed, simulate
-from wardrop.reservation._stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,28 +4,20 @@ from __future__ import annotations
 
 import itertools
 import math
-import threading
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wardrop._arrays import Floats
-from wardrop._extras import import_extra
+from wardrop._highs import Programme, Solved, Variables
 from wardrop.reservation._design import Design
 
 #: Waits are told apart at these shares of a slot. Each counts as the most favourable one in its range.
 _WAITS = np.array([0, 0.025, 0.05, 0.08, 0.12, 0.17, 0.24, 0.35, 1])
-_MOST_NODES = 200
-
-
-@dataclass(frozen=True)
-class Outcome:
-    #: No prices and assignments give this day a higher penalised surplus.
-    bound: float
-    #: The failures beyond the target's share of reservations, in the best solution found.
-    excess_failures: float
+#: The bound matters, not the solution: without restarts and strong branching it comes twice as fast.
+OPTIONS = {"mip_rel_gap": 1e-4, "mip_max_nodes": 200, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
 
 
 class Setting:
@@ -67,48 +59,56 @@ class Setting:
         """The surplus if failures did not matter."""
         return float(sum(self.surplus(lot, 0, 0, 1) for lot in range(self.count)))
 
+    def bound(self, solved: Solved | None, penalty: float) -> float:
+        """No prices and assignments give a day a higher penalised surplus, however far its solve came."""
+        ceiling = self.unconstrained() + penalty * self.target * self.count * self.horizon
+        return ceiling if solved is None or solved.bound is None else min(solved.bound, ceiling)
+
 
 class Day:
-    """One draw of who would reserve at which occupancy, and how long each would stay."""
+    """One draw of who would reserve at which occupancy and how long each would stay, and its programme."""
 
-    def __init__(self, setting: Setting, random: np.random.Generator) -> None:
-        self._setting = setting
+    def __init__(self, setting: Setting, random: np.random.Generator, penalty: float) -> None:
+        self._setting, self._penalty = setting, penalty
         shape = setting.count, setting.horizon
         #: A slot is reserved if the lot's occupancy exceeds this.
         self.threshold = random.random(shape)
         self.stay = random.exponential(setting.mean_stay, shape)
 
-    def solve(self, penalty: float, seconds: float, stop: threading.Event) -> Outcome:
-        setting, programme = self._setting, _Programme()
-        users: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-        reserved, parked = [], []
-        slack = self._slack(penalty)
+        self.programme = Programme()
+        self._reserved: list[int] = []
+        self._parked: list[int] = []
+        #: For each lot and moment, the ways in which a car could be there.
+        self._users: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+        slack = self._slack()
         for lot in range(setting.count):
-            sold, reaches, waits = self._add_prices(programme, lot, slack, penalty)
-            reserved += sold
+            sold, reaches, waits = self._add_prices(lot, slack)
+            self._reserved += sold.tolist()
             for slot, rank in enumerate(self.threshold[lot].argsort().argsort()):
                 if rank < len(sold):
-                    parked += self._add_customer(
-                        programme, users, (lot, slot), sold[rank], reaches, waits, penalty
-                    )
-        for columns in {tuple(columns) for columns in users.values() if len(columns) > 1}:
-            programme.at_most(columns, (), 1)
-        ceiling = setting.unconstrained() + penalty * setting.target * self.stay.size
-        bound, values = programme.maximise(seconds, stop)
-        excess = (
-            0.0 if values is None else (1 - setting.target) * values[reserved].sum() - values[parked].sum()
-        )
-        return Outcome(min(bound, ceiling), float(excess))
+                    self._add_customer(lot, slot, sold[rank], reaches, waits)
+        for columns in {tuple(columns) for columns in self._users.values() if len(columns) > 1}:
+            self.programme.constrain_sum(columns, upper=1)
 
-    def _slack(self, penalty: float) -> float:
+    def excess_failures(self, solved: Solved) -> float:
+        """The failures beyond the target's share of reservations, in the best solution found."""
+        if solved.values is None:
+            return 0.0
+        reserved, parked = solved.values[self._reserved].sum(), solved.values[self._parked].sum()
+        return float((1 - self._setting.target) * reserved - parked)
+
+    def _slack(self) -> float:
         """The most surplus that an optimum can give up: all that the rigid system would pay in penalties."""
-        failures = 0
-        for stays in self.stay:
-            # However many reserve, each failure lies within a stay that outlasts its slot.
-            failures += int(np.minimum(np.floor(stays), np.arange(len(stays))[::-1]).sum())
-        return penalty * (failures + self._setting.target * self.stay.size) + 1e-9
+        # However many reserve, each failure lies within a stay that outlasts its slot.
+        failures = np.minimum(np.floor(self.stay), np.arange(self._setting.horizon)[::-1]).sum()
+        return float(self._penalty * (failures + self._setting.target * self.stay.size) + 1e-9)
 
-    def _add_prices(self, programme: _Programme, lot: int, slack: float, penalty: float) -> list[list[int]]:
+    def _add_shares(self, count: int, gain: ArrayLike, *, integer: bool = False) -> Variables:
+        columns = self.programme.variables(count, 0, 1, integer=integer)
+        self.programme.reward(columns, gain)
+        return columns
+
+    def _add_prices(self, lot: int, slack: float) -> list[Variables]:
         """A lot's choice of how many slots to sell, how many lots to reach and how long to keep waiting.
 
         Returns the columns that say, for each of the three, that it is at least 1, 2 and so on.
@@ -117,91 +117,32 @@ class Day:
         edges = np.concatenate([[0], np.sort(self.threshold[lot]), [1]])[:, None, None]
         disutility = setting.walking[lot][:, None] + setting.waiting[lot]
         surplus = setting.surplus(lot, disutility, edges[:-1], edges[1:])
-        options = np.argwhere(surplus >= surplus.max() - slack)
-        choices = np.array([programme.column(surplus[tuple(option)]) for option in options])
-        programme.equal(choices.tolist(), (), 1)
+        relevant = surplus >= surplus.max() - slack
+        options = np.argwhere(relevant)
+        choices = self._add_shares(len(options), surplus[relevant])
+        self.programme.constrain_sum(choices, lower=1, upper=1)
         ladders = []
-        for axis, gain in enumerate((-penalty * (1 - setting.target), 0, 0)):
-            ladder = [programme.column(gain, whole=True) for _ in range(options[:, axis].max())]
+        for axis, gain in enumerate((-self._penalty * (1 - setting.target), 0, 0)):
+            ladder = self._add_shares(options[:, axis].max(), gain, integer=True)
             for level, column in enumerate(ladder, start=1):
-                programme.equal(
-                    [*choices[options[:, axis] == level], *ladder[level : level + 1]], [column], 0
-                )
+                at_least = [*choices[options[:, axis] == level], *ladder[level : level + 1]]
+                self.programme.constrain_sum(at_least, column, lower=0, upper=0)
             ladders.append(ladder)
         return ladders
 
-    def _add_customer(
-        self,
-        programme: _Programme,
-        users: defaultdict[tuple[int, int], list[int]],
-        booking: tuple[int, int],
-        reserved: int,
-        reaches: list[int],
-        waits: list[int],
-        penalty: float,
-    ) -> list[int]:
-        """One column for each lot and wait that the customer could get. `users` gains where it is when."""
-        setting, slot = self._setting, booking[1]
+    def _add_customer(self, lot: int, slot: int, reserved: int, reaches: Variables, waits: Variables) -> None:
+        """One column for each lot and wait that the customer could get."""
+        setting, shape = self._setting, (len(reaches) + 1, len(waits) + 1)
         moments = np.add.outer(np.arange(setting.horizon), _WAITS[:-1]).ravel()
-        columns = np.empty((len(reaches) + 1, len(waits) + 1), dtype=int)
-        for rank, level in itertools.product(*map(range, columns.shape)):
-            columns[rank, level] = column = programme.column(penalty)
+        columns = self._add_shares(math.prod(shape), self._penalty).reshape(shape)
+        self._parked += columns.ravel().tolist()
+        for rank, level in itertools.product(*map(range, shape)):
             # Wherever in its range the wait lies, the car is there from the latest start to the earliest end.
-            start, end = slot + _WAITS[level], slot + setting.shortest_wait[level] + self.stay[booking]
+            start, end = slot + _WAITS[level], slot + setting.shortest_wait[level] + self.stay[lot, slot]
             for moment in range(*np.searchsorted(moments, (start, end))):
-                users[setting.nearest[booking[0], rank], moment].append(column)
-        programme.at_most(columns.ravel(), [reserved], 0)
+                self._users[setting.nearest[lot, rank], moment].append(columns.item(rank, level))
+        self.programme.constrain_sum(columns, reserved, upper=0)
         for rank, column in enumerate(reaches, start=1):
-            programme.at_most(columns[rank:].ravel(), [column], 0)
+            self.programme.constrain_sum(columns[rank:], column, upper=0)
         for level, column in enumerate(waits, start=1):
-            programme.at_most(columns[:, level:].ravel(), [column], 0)
-        return list(columns.ravel())
-
-
-class _Programme:
-    """Columns from 0 to 1, and rows that add some and subtract others, for HiGHS."""
-
-    def __init__(self) -> None:
-        self._gains: list[float] = []
-        self._whole: list[int] = []
-        self._rows: list[tuple[Any, Any, float, float]] = []
-
-    def column(self, gain: float, *, whole: bool = False) -> int:
-        if whole:
-            self._whole.append(len(self._gains))
-        self._gains.append(gain)
-        return len(self._gains) - 1
-
-    def at_most(self, added: Any, subtracted: Any, limit: float) -> None:
-        self._rows.append((added, subtracted, -math.inf, limit))
-
-    def equal(self, added: Any, subtracted: Any, value: float) -> None:
-        self._rows.append((added, subtracted, value, value))
-
-    def maximise(self, seconds: float, stop: threading.Event) -> tuple[float, Floats | None]:
-        """A bound on the maximum, and the best solution found."""
-        highspy = import_extra("highspy", "milp")
-        solver, count = highspy.Highs(), len(self._gains)
-        options = {
-            "output_flag": False,
-            "mip_rel_gap": 1e-4,
-            "mip_max_nodes": _MOST_NODES,
-            "time_limit": seconds,
-        }
-        # The bound matters, not the solution: without restarts and strong branching it comes twice as fast.
-        options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 0}
-        for name, value in options.items():
-            solver.setOptionValue(name, value)
-        solver.addVars(count, np.zeros(count), np.ones(count))
-        solver.changeColsCost(count, np.arange(count), -np.array(self._gains))
-        solver.changeColsIntegrality(len(self._whole), self._whole, np.ones(len(self._whole), dtype=np.uint8))
-        for added, subtracted, lowest, highest in self._rows:
-            signs = [1.0] * len(added) + [-1.0] * len(subtracted)
-            solver.addRow(lowest, highest, len(signs), [*added, *subtracted], signs)
-        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-        solver.run()
-        info, solution = solver.getInfo(), solver.getSolution()
-        values = np.array(solution.col_value) if solution.value_valid else None
-        if not self._whole:
-            return (math.inf if values is None else -info.objective_function_value), values
-        return (-info.mip_dual_bound if info.valid else math.inf), values
+            self.programme.constrain_sum(columns[:, level:], column, upper=0)
