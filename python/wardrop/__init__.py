@@ -31,18 +31,18 @@ from wardrop.io._bike_lanes import (
     read_streets,
     read_travel_times,
 )
-from wardrop.io._check import Check, check
 from wardrop.io._commute import read_corridors
-from wardrop.io._demand_reader import read_demand
-from wardrop.io._findings import Finding
 from wardrop.io._incentives import read_suburbs
-from wardrop.io._list_readers import LinkFlows, read_flows, read_nodes
-from wardrop.io._network_reader import read_network
 from wardrop.io._park_and_ride import read_park_and_ride
 from wardrop.io._permits import read_permits
 from wardrop.io._reservation import read_meters, read_occupancy
-from wardrop.io._saved import load_result, save_result
-from wardrop.io._writers import write_result
+from wardrop.io._results._saved import load_result, save_result
+from wardrop.io._results._writers import write_result
+from wardrop.io._roads._check import Check, check
+from wardrop.io._roads._demand_reader import read_demand
+from wardrop.io._roads._findings import Finding
+from wardrop.io._roads._list_readers import LinkFlows, read_flows, read_nodes
+from wardrop.io._roads._network_reader import read_network
 
 __all__ = [
     "Assignment",

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wardrop as wd
 from wardrop._errors import naming
-from wardrop.io._table import read_table, share_columns
+from wardrop.io._tables import read_table, share_columns
 
 FIELDS = {"lot": ("name",), "spaces": ("capacity",), "share": ()}
 CLEAN = "lot,spaces,share\nCafé Nord,1200,0.25\nB,350.5,-0.5\n"

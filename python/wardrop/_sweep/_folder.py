@@ -15,8 +15,8 @@ from wardrop._sweep._fingerprint import fingerprint
 from wardrop._sweep._job import Job, Outcome
 from wardrop._sweep._measures import is_plain
 from wardrop._sweep._table import Scenario, tabulate
-from wardrop.io._archive import reading_archive, write_archive
-from wardrop.io._text import PathLike, as_path
+from wardrop.io._paths import PathLike, as_path
+from wardrop.io._results._archive import reading_archive, write_archive
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ from wardrop._sweep._folder import Folder
 from wardrop._sweep._job import Job, Outcome
 from wardrop._sweep._table import as_arguments, as_scenarios, tabulate
 from wardrop._sweep._workers import check_executor, engage
-from wardrop.io._text import PathLike
+from wardrop.io._paths import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -17,8 +17,8 @@ from wardrop.cli._options import Json, Plot
 from wardrop.cli._reading import Reading, demand_beside
 from wardrop.cli._report import Report, deliver
 from wardrop.cli._solving import Solving
-from wardrop.io._csv import write_csv
-from wardrop.io._writers import link_writers
+from wardrop.io._results._csv import write_csv
+from wardrop.io._results._writers import link_writers
 from wardrop.plot._assignment import overview
 
 _EXAMPLE_TITLE = "Road assignment of a synthetic city"

@@ -20,7 +20,7 @@ from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit, checked_out
 from wardrop.cli._report import deliver
 from wardrop.io import _bike_lanes as tables
-from wardrop.io._geojson import coordinates_of
+from wardrop.io._results._geojson import coordinates_of
 
 app = typer.Typer(
     cls=by_default("plan"),

@@ -17,10 +17,10 @@ from wardrop.assignment import Paths
 from wardrop.bike_lanes import City, Congestion, Counts, Streets, Utilities
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
 from wardrop.io import _bike_lanes as tables
-from wardrop.io._csv import write_csv
-from wardrop.io._fields import NODE_FIELDS
-from wardrop.io._list_readers import read_nodes
-from wardrop.io._table import Fields, Table, TableOptions, read_table, share_columns
+from wardrop.io._results._csv import write_csv
+from wardrop.io._roads._fields import NODE_FIELDS
+from wardrop.io._roads._list_readers import read_nodes
+from wardrop.io._tables import Fields, Table, TableOptions, read_table, share_columns
 
 EXAMPLE_BUDGET = 8.0
 

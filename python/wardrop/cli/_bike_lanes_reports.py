@@ -8,7 +8,7 @@ from typing import Any
 
 from wardrop.bike_lanes import CongestionEstimate, Frontier, Outcome, Plan, UtilityEstimate
 from wardrop.cli._report import Report
-from wardrop.io._geojson import write_geojson
+from wardrop.io._results._geojson import write_geojson
 from wardrop.plot._bike_lanes import bike_lanes_fit, bike_lanes_frontier, bike_lanes_map
 
 _COMPARED = ("ridership", "length", "worst_delay", "total_delay", "feasible")

@@ -12,8 +12,8 @@ from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out
 from wardrop.cli._reading import Reading, demand_beside
 from wardrop.cli._report import printable, write_out
-from wardrop.io._check import Check, check
-from wardrop.io._json import json_document
+from wardrop.io._results._json import json_document
+from wardrop.io._roads._check import Check, check
 
 _BAD_INPUT = 2
 _MOST_RECORDS = 10

@@ -15,8 +15,8 @@ from wardrop.cli._options import Json, Out, Plot, Threads, TimeLimit
 from wardrop.cli._report import Report, deliver
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
 from wardrop.io._commute import CORRIDOR_FIELDS, corridors_from
-from wardrop.io._csv import write_csv
-from wardrop.io._table import Table, read_table
+from wardrop.io._results._csv import write_csv
+from wardrop.io._tables import Table, read_table
 from wardrop.plot._commute import commute_contours, commute_profiles
 
 _EXAMPLE_SPACES = 4880

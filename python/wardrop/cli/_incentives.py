@@ -18,9 +18,9 @@ from wardrop.cli._report import Report, deliver
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
 from wardrop.incentives._mechanisms import why_infeasible
 from wardrop.incentives._suburbs import Commuters
-from wardrop.io._csv import write_csv
 from wardrop.io._incentives import LEVERS, SCENARIO_FIELDS, SUBURB_ARGUMENTS, columns_or, suburb_from
-from wardrop.io._table import read_table
+from wardrop.io._results._csv import write_csv
+from wardrop.io._tables import read_table
 from wardrop.plot._incentives import incentives_regions
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from wardrop.assignment import Assignment
 from wardrop.cli._options import checked_out
 from wardrop.cli._report import check_not_input
 from wardrop.io._atomic import check_writable
-from wardrop.io._saved import load_result, save_result
-from wardrop.io._writers import check_suits, write_result
+from wardrop.io._results._saved import load_result, save_result
+from wardrop.io._results._writers import check_suits, write_result
 
 LinksOut = Annotated[
     Path | None,

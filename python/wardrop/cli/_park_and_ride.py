@@ -18,7 +18,7 @@ from wardrop.cli._default_command import by_default
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
 from wardrop.cli._park_and_ride_input import Source, number, reads_lots
 from wardrop.cli._report import Report, deliver
-from wardrop.io._csv import write_csv
+from wardrop.io._results._csv import write_csv
 from wardrop.park_and_ride._sizing import MAX_NODES
 
 app = typer.Typer(

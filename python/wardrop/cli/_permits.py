@@ -20,7 +20,7 @@ from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
 from wardrop.cli._permits_input import Source, write_example
 from wardrop.cli._report import Report, deliver
-from wardrop.io._csv import flat
+from wardrop.io._results._csv import flat
 from wardrop.permits._equilibrium import MAX_ITERATIONS, TOLERANCE
 from wardrop.plot import _permits as plots
 

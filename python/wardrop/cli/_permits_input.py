@@ -11,8 +11,8 @@ import typer
 from wardrop import permits
 from wardrop._errors import InputError
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
-from wardrop.io._csv import write_csv
 from wardrop.io._permits import read_permits
+from wardrop.io._results._csv import write_csv
 
 _NEEDED = ("roads", "lots", "groups")
 

@@ -13,12 +13,13 @@ from wardrop._demand import Demand
 from wardrop._errors import InputError
 from wardrop._network import Network
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
-from wardrop.io import _gmns, _limits
-from wardrop.io._demand_reader import read_demand
-from wardrop.io._fields import DEMAND_FIELDS, NETWORK_FIELDS
-from wardrop.io._network_options import NetworkOptions
-from wardrop.io._network_reader import draft_network, finish_network
-from wardrop.io._table import share_columns
+from wardrop.io import _limits
+from wardrop.io._roads import _gmns
+from wardrop.io._roads._demand_reader import read_demand
+from wardrop.io._roads._fields import DEMAND_FIELDS, NETWORK_FIELDS
+from wardrop.io._roads._network_options import NetworkOptions
+from wardrop.io._roads._network_reader import draft_network, finish_network
+from wardrop.io._tables import share_columns
 
 
 def _of_network(metavar: str | None, text: str, *flags: str) -> Any:

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from wardrop._errors import InputError
-from wardrop.io import _gmns
-from wardrop.io._csv import flat, write_csv
-from wardrop.io._json import json_document, plain, write_json
+from wardrop.io._results._csv import flat, write_csv
+from wardrop.io._results._json import json_document, plain, write_json
+from wardrop.io._roads import _gmns
 from wardrop.plot._figure import save
 
 if TYPE_CHECKING:

@@ -28,11 +28,9 @@ from wardrop.cli._reservation_input import (
     Tables,
     Target,
 )
-from wardrop.io._csv import write_csv
-from wardrop.io._quantities import quantity
 from wardrop.io._reservation import Meters
-from wardrop.io._table import Table
-from wardrop.io._units import LENGTH, TIME
+from wardrop.io._results._csv import write_csv
+from wardrop.io._tables import LENGTH, TIME, Table
 from wardrop.plot._reservation import maps, reservation_fit, reservation_maps, reservation_periods
 from wardrop.reservation._bound import check_small
 from wardrop.reservation._fields import frame
@@ -263,9 +261,9 @@ def _bookings(
     return {
         "occupancy": chosen("occupancy", occupancy, 0.8, Table.numbers),
         "region_flexibility": chosen(
-            "region_flexibility", region, 0, partial(quantity, kind=LENGTH, unit="m")
+            "region_flexibility", region, 0, partial(Table.measure, kind=LENGTH, unit="m")
         ),
-        "time_flexibility": chosen("time_flexibility", time, 0, partial(quantity, kind=TIME, unit="h")),
+        "time_flexibility": chosen("time_flexibility", time, 0, partial(Table.measure, kind=TIME, unit="h")),
     }
 
 

@@ -11,7 +11,7 @@ from wardrop import reservation
 from wardrop._errors import InputError
 from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
 from wardrop.io._reservation import METER_FIELDS, OBSERVATION_FIELDS, Meters, read_occupancy
-from wardrop.io._table import TableOptions, read_table, share_columns
+from wardrop.io._tables import TableOptions, read_table, share_columns
 
 MetersFile = Annotated[
     Path | None, typer.Argument(help="A table with one row a lot.", show_default="a synthetic downtown")

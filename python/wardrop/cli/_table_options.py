@@ -3,7 +3,7 @@
 def size(..., column: Column = None, encoding: Encoding = None, decimal: Decimal = None, sheet: Sheet = None):
     lots = read_lots(path, **table_options(column, encoding, decimal, sheet))
 
-A command with several tables gives each its part of the mapping with `wardrop.io._table.share_columns`.
+A command with several tables gives each its part of the mapping with `wardrop.io._tables.share_columns`.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from wardrop._errors import InputError
-from wardrop.io._table import TableOptions
+from wardrop.io._tables import TableOptions
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:

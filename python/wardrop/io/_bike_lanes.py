@@ -16,11 +16,9 @@ from wardrop._network import Nodes
 from wardrop.assignment import Paths
 from wardrop.bike_lanes import Congestion, Counts, OriginTotals, Streets, TravelTimes, Utilities
 from wardrop.bike_lanes._routes import check_paths
-from wardrop.io._fields import DEMAND_FIELDS, LINK_FIELDS
-from wardrop.io._quantities import quantity
-from wardrop.io._source import is_frame
-from wardrop.io._table import Table, TableOptions, TableSource, read_table
-from wardrop.io._units import LENGTH, TIME
+from wardrop.io._roads._fields import DEMAND_FIELDS, LINK_FIELDS
+from wardrop.io._tables import LENGTH, TIME, Table, TableOptions, TableSource, read_table
+from wardrop.io._tables._source import is_frame
 
 _SEGMENT = {"segment_id": ("segment", "link_id", "link", "id")}
 _PAIR = {end: DEMAND_FIELDS[end] for end in ("origin", "destination")}
@@ -54,14 +52,14 @@ def read_streets(
     No route passes through a node that only connectors, segments of length zero, lead to and from.
     """
     table = read_table(source, STREET_FIELDS, **options)
-    tail, head, length = table.ids("tail"), table.ids("head"), quantity(table, "length", LENGTH, "m")
+    tail, head, length = table.ids("tail"), table.ids("head"), table.measure("length", LENGTH, "m")
     with table.locating("segment"):
         streets = Streets(
             tail,
             head,
             length,
-            quantity(table, "width", LENGTH, "m"),
-            quantity(table, "free_flow_time", TIME, "min"),
+            table.measure("width", LENGTH, "m"),
+            table.measure("free_flow_time", TIME, "min"),
             has_lane=table.flags("has_lane", False),
             eligible=table.flags("eligible", True),
             lane_width=lane_width,
@@ -128,7 +126,7 @@ def read_travel_times(source: TableSource, **options: Unpack[TableOptions]) -> T
     """Driving times from a table of origin, destination, time and perhaps trips."""
     table = read_table(source, TIME_FIELDS, **options)
     with table.locating("travel time"):
-        time = quantity(table, "time", TIME, "min")
+        time = table.measure("time", TIME, "min")
         return TravelTimes(table.ids("origin"), table.ids("destination"), time, table.numbers("trips", 1))
 
 

@@ -6,9 +6,7 @@ from typing import Unpack
 
 from wardrop._errors import DataWarning, warn
 from wardrop.commute import Corridors
-from wardrop.io._quantities import FLOW, quantity
-from wardrop.io._table import Table, TableOptions, TableSource, read_table
-from wardrop.io._units import TIME
+from wardrop.io._tables import FLOW, TIME, Table, TableOptions, TableSource, read_table
 
 CORRIDOR_FIELDS = {
     "origin": ("origin_id", "name", "corridor", "id", "zone"),
@@ -35,8 +33,8 @@ def corridors_from(table: Table) -> Corridors:
     with table.locating("origin"):
         corridors = Corridors(
             table.numbers("commuters"),
-            quantity(table, "free_flow_time", TIME, "h"),
-            quantity(table, "bottleneck_capacity", FLOW, "veh/h"),
+            table.measure("free_flow_time", TIME, "h"),
+            table.measure("bottleneck_capacity", FLOW, "veh/h"),
             table.numbers("transit_base_cost"),
             table.numbers("transit_crowding_cost"),
             transit_power=table.numbers("transit_power", 1),

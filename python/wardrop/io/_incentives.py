@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from wardrop._errors import InputError
 from wardrop.incentives import SpreadSuburb, Suburb
-from wardrop.io._table import Table, TableOptions, TableSource, read_table
+from wardrop.io._tables import Table, TableOptions, TableSource, read_table
 
 _COSTS = (
     "driving_cost",

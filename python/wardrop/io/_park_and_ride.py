@@ -11,9 +11,9 @@ from wardrop import _core
 from wardrop._arrays import Floats, as_number
 from wardrop._errors import DataWarning, InputError, listing, locating, naming, warn
 from wardrop._ids import Ids, as_ids, as_unique_ids, id_key
-from wardrop.io._header import key
 from wardrop.io._hints import quoted
-from wardrop.io._table import Fields, Table, TableOptions, TableSource, read_table
+from wardrop.io._tables import Fields, Table, TableOptions, TableSource, read_table
+from wardrop.io._tables._header import key
 from wardrop.park_and_ride import Attributes, Lots, Region, access_times, calibrate
 from wardrop.park_and_ride._attributes import require_each
 from wardrop.park_and_ride._calibration import Overfull, usable_spaces

@@ -10,13 +10,11 @@ from wardrop._arrays import Floats
 from wardrop._errors import DataWarning, warn
 from wardrop._ids import factorize
 from wardrop._network import Network
-from wardrop.io._fields import LINK_FIELDS
-from wardrop.io._header import key
 from wardrop.io._hints import quoted
-from wardrop.io._network_reader import read_network
-from wardrop.io._quantities import quantity
-from wardrop.io._table import Table, TableOptions, TableSource, read_table, share_columns
-from wardrop.io._units import TIME
+from wardrop.io._roads._fields import LINK_FIELDS
+from wardrop.io._roads._network_reader import read_network
+from wardrop.io._tables import TIME, Table, TableOptions, TableSource, read_table, share_columns
+from wardrop.io._tables._header import key
 from wardrop.permits import City, Groups, Links, Lots
 
 _PATH_FIELDS = {
@@ -118,7 +116,7 @@ def _links(table: Table) -> Links:
         return Links(
             table.ids("tail"),
             table.ids("head"),
-            quantity(table, "time", TIME, "min"),
+            table.measure("time", TIME, "min"),
             fare=table.numbers("fare", 0),
             directed=table.flags("directed", default=True),
         )
@@ -130,7 +128,7 @@ def _lots(table: Table) -> Lots:
         table.ids("lot"),
         [key(kind) or kind for kind in table.text("kind")],
         table.numbers("spaces"),
-        search_time=quantity(table, "search_time", TIME, "min", usual["search_time"]),
+        search_time=table.measure("search_time", TIME, "min", usual["search_time"]),
         **{name: table.numbers(name, usual[name]) for name in ("fee", "search_growth", "search_power")},
     )
 

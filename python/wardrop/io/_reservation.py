@@ -12,10 +12,8 @@ import numpy as np
 from wardrop._arrays import Floats
 from wardrop._errors import InputError, locating
 from wardrop._ids import Ids, factorize
-from wardrop.io._header import found
-from wardrop.io._quantities import DENSITY, quantity
-from wardrop.io._table import Table, TableOptions, TableSource, read_table
-from wardrop.io._units import LENGTH, TIME
+from wardrop.io._tables import DENSITY, LENGTH, TIME, Table, TableOptions, TableSource, read_table
+from wardrop.io._tables._header import found
 from wardrop.reservation import DemandCurve, Lots, fit_demand
 from wardrop.reservation._fields import ordered_periods
 
@@ -129,7 +127,7 @@ class Meters:
         x, y, degrees = self._positions()
         given: Any = density or "kernel"
         if density is None and bandwidth is None and "density" in self:
-            given = self._constant("density", quantity(self.table, "density", DENSITY, "per m2"))
+            given = self._constant("density", self.table.measure("density", DENSITY, "per m2"))
         with self.locating():
             return Lots(
                 self._constant("position", x),
@@ -174,7 +172,7 @@ class Meters:
         if "latitude" in table or "longitude" in table:
             return table.numbers("longitude"), table.numbers("latitude"), True
         if "x" in table or "y" in table:
-            return quantity(table, "x", LENGTH, "m"), quantity(table, "y", LENGTH, "m"), False
+            return table.measure("x", LENGTH, "m"), table.measure("y", LENGTH, "m"), False
         if "location" not in table:
             raise InputError(
                 f"{table.name} needs latitude and longitude, or x and y, or location; {found(table.headings)}"

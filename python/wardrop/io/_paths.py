@@ -1,0 +1,25 @@
+"""The paths that users give."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from wardrop._errors import InputError
+from wardrop.io._hints import quoted
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def as_path(source: Any, expected: str = "a path") -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"the source is a {type(source).__name__}; it must be {expected}")
+    path = Path(os.fsdecode(source))
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot use the path {quoted(path)}: {getattr(error, 'strerror', error)}") from None
+    return path

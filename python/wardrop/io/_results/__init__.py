@@ -1,0 +1,1 @@
+"""Results on disk: as tables for other programs, and saved whole to be loaded again."""

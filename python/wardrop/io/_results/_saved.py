@@ -1,0 +1,67 @@
+"""Assignments kept on disk.
+
+Inputs are stored as their constructors' arguments, which never change. The names below are the format: when a
+result gains a field, files that lack it must still load.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from wardrop._demand import Demand
+from wardrop._errors import InputError, require_type
+from wardrop._network import Network, Nodes, Turns
+from wardrop.assignment import Assignment, ClassResult, History, ModeChoice, Paths, UserClass
+from wardrop.assignment._solution import Solution, StoredPaths
+from wardrop.io._paths import PathLike, as_path
+from wardrop.io._results._archive import reading_archive, write_archive
+
+_KIND = "Wardrop assignment"
+_VERSION = 1
+_INPUTS = (Network, Nodes, Turns, Demand, UserClass, ModeChoice, Paths)
+_SCALARS = ("converged", "gap", "mode_residual", "objective", "iterations", "method", "optimum")
+_BY_LINK = ("flow", "time", "cost", "marginal_toll")
+_HISTORY = ("seconds", "gap", "mode_residual", "objective")
+_OF_CLASS = ("user_class", "flow", "cost", "turn_flow", "pair_cost")
+_OF_PATHS = ("pair", "first", "link", "flow")
+
+
+def save_result(result: Assignment, path: PathLike) -> None:
+    """Keep an assignment, with its network, demand and paths, for `load_result`. The usual suffix is .npz."""
+    require_type("result", result, Assignment)
+    classes = [
+        _fields(own, _OF_CLASS) | {"mode_trips": own._mode_trips, "paths": _fields(paths, _OF_PATHS)}
+        for own, paths in zip(result._classes, result._solution.stored_paths(), strict=True)
+    ]
+    content = _fields(result, (*_SCALARS, *_BY_LINK, "turn_flow", "network"))
+    content |= {"history": _fields(result.history, _HISTORY), "classes": classes}
+    write_archive(as_path(path), _KIND, _VERSION, content)
+
+
+def load_result(path: PathLike) -> Assignment:
+    """The assignment that `save_result` wrote. It gives skims and paths, and serves as a warm start."""
+    with reading_archive(as_path(path), _KIND, _VERSION, _INPUTS) as content:
+        network, saved = content["network"], content["classes"]
+        for name in _BY_LINK:
+            if content[name].shape != network.link_id.shape or np.isnan(content[name]).any():
+                raise InputError(f"its {name} does not fit its network")
+        classes = tuple(
+            ClassResult(**{name: own[name] for name in _OF_CLASS}, _mode_trips=own["mode_trips"])
+            for own in saved
+        )
+        paths = [StoredPaths(**own["paths"]) for own in saved]
+        return Assignment(
+            **{name: content[name] for name in (*_SCALARS, *_BY_LINK, "turn_flow")},
+            history=History(**content["history"]),
+            network=network,
+            _classes=classes,
+            _solution=Solution.restore(
+                network, tuple(own.user_class for own in classes), content["optimum"], paths
+            ),
+        )
+
+
+def _fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(holder, name) for name in names}

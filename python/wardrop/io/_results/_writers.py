@@ -1,0 +1,89 @@
+"""Writes results in the format that a file's suffix names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from wardrop._errors import InputError
+from wardrop._network import Network
+from wardrop.assignment import Assignment, Skims
+from wardrop.io._atomic import replacing
+from wardrop.io._paths import PathLike, as_path
+from wardrop.io._results._csv import flat, write_csv
+from wardrop.io._results._geojson import coordinates_of, write_geojson
+from wardrop.io._results._json import write_json
+from wardrop.io._roads._omx import write_omx
+
+Writers: TypeAlias = dict[str, Callable[[Path], None]]
+
+
+def write_result(result: Any, path: PathLike, *, crs: str | int | None = None) -> None:
+    """Write any result's table as .csv or .json, an Assignment also as .geojson or .tntp, and Skims as .omx.
+
+    An existing file is replaced whole or not at all. `save_result` keeps an Assignment to be loaded again.
+
+    Args:
+        result: Anything with `to_frame()`, or a DataFrame.
+        crs: For GeoJSON, the system of the nodes' coordinates, such as "EPSG:26771", unless they are
+            longitudes and latitudes.
+    """
+    import pandas as pd
+
+    if not (isinstance(result, pd.DataFrame) or hasattr(result, "to_frame")):
+        raise InputError(f"result is a {type(result).__name__}; it must be a result or a DataFrame")
+
+    def table() -> Any:
+        return result if isinstance(result, pd.DataFrame) else result.to_frame()
+
+    figures = {
+        name: value
+        for name, value in vars(result).items()
+        if isinstance(value, int | float | str | np.generic) and not name.startswith("_")
+    }
+    options, rows = (_options(result), "links") if isinstance(result, Assignment) else ({}, "rows")
+    writers: Writers = {
+        ".csv": lambda path: write_csv(table(), path),
+        ".json": lambda path: write_json(path, figures | {rows: flat(table()).to_dict("records")}, options),
+    }
+    if isinstance(result, Assignment):
+        writers |= link_writers(result, crs, options)
+    if isinstance(result, Skims):
+        matrices = {name: getattr(result, name) for name in ("cost", "time", "distance", "toll")}
+        writers[".omx"] = lambda path: write_omx(path, result.zone_id, matrices)
+    target = as_path(path)
+    if target.suffix.lower() not in writers:
+        raise InputError(f"cannot write {path}: for this result its name must end in {', '.join(writers)}")
+    writers[target.suffix.lower()](target)
+
+
+def link_writers(result: Assignment, crs: str | int | None, options: Mapping[str, Any]) -> Writers:
+    return {
+        ".geojson": lambda path: write_geojson(result.network, result.to_frame(), path, crs, options),
+        ".tntp": lambda path: _write_tntp_flows(result, path),
+    }
+
+
+def check_suits(network: Network, path: Path) -> None:
+    """Refuse a format that cannot hold this network's links."""
+    if path.suffix.lower() == ".geojson":
+        coordinates_of(network)
+    if path.suffix.lower() == ".tntp" and not network.tail.dtype == network.head.dtype == np.int64:
+        raise InputError(f"cannot write {path}: TNTP needs whole numbers as nodes' ids; write .csv instead")
+
+
+def _options(result: Assignment) -> dict[str, Any]:
+    weights = {name: getattr(result.network, name) for name in ("toll_weight", "distance_weight")}
+    return {"method": result.method, "optimum": result.optimum, **weights}
+
+
+def _write_tntp_flows(result: Assignment, path: Path) -> None:
+    check_suits(result.network, path)
+    columns = (result.network.tail, result.network.head, result.flow, result.cost)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    lines = ["From\tTo\tVolume\tCost", *("\t".join(map(repr, row)) for row in rows), ""]
+    with replacing(path) as scratch:
+        scratch.write_text("\n".join(lines), encoding="ascii", newline="\n")

@@ -1,0 +1,169 @@
+"""Reports, without solving, all that would stop or spoil an assignment."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wardrop._ambient import Ambient, within
+from wardrop._demand import Demand
+from wardrop._errors import DataWarning, InputError, require_type
+from wardrop._frozen import Result
+from wardrop._network import Network
+from wardrop.io._roads import _faults
+from wardrop.io._roads._demand_reader import DemandOptions, draft_demand, missing
+from wardrop.io._roads._drafts import DemandDraft, NetworkDraft, nowhere
+from wardrop.io._roads._findings import Finding
+from wardrop.io._roads._network_options import NetworkOptions
+from wardrop.io._roads._network_reader import draft_network
+from wardrop.io._roads._plausibility import implausible
+from wardrop.io._roads._reach import Reach
+from wardrop.io._tables import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check(Result):
+    #: Errors first.
+    findings: tuple[Finding, ...]
+    #: The sizes of what could be read: links, closed_links, nodes, zones, pairs and trips.
+    counts: Mapping[str, float]
+
+    @property
+    def ok(self) -> bool:
+        """Whether an assignment would run. There may still be warnings."""
+        return all(finding.severity != "error" for finding in self.findings)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each record at fault."""
+        import pandas as pd
+
+        rows = [
+            (finding.severity, finding.kind, place, record, finding.summary)
+            for finding in self.findings
+            for place, record in finding.records or [("", "")]
+        ]
+        return pd.DataFrame(rows, columns=["severity", "kind", "place", "record", "summary"])
+
+    def __repr__(self) -> str:
+        kinds = (
+            f"{finding.severity}: {finding.kind} x {len(finding.records) or 1:,}" for finding in self.findings
+        )
+        return f"Check({', '.join(kinds) or 'no findings'})"
+
+
+def check(
+    network: Any,
+    demand: Any = None,
+    *,
+    network_options: Mapping[str, Any] | None = None,
+    demand_options: Mapping[str, Any] | None = None,
+) -> Check:
+    """Find everything that would stop or spoil an assignment, each with its file and line.
+
+    Args:
+        network: A Network, or a source for `read_network`, which takes `network_options`.
+        demand: A Demand, or a source for `read_demand`, which takes `demand_options`.
+    """
+    for name, options in (("network_options", network_options), ("demand_options", demand_options)):
+        if options is not None:
+            require_type(name, options, Mapping)
+    inspection = _Inspection()
+    network_reading = NetworkOptions(**(network_options or {}), watch=inspection.watch)
+    demand_reading = DemandOptions(**(demand_options or {}), watch=inspection.watch)
+    links = built = trips = None
+    with inspection.attempt(), np.errstate(all="ignore"):
+        links = (
+            _as_draft(network) if isinstance(network, Network) else draft_network(network, network_reading)
+        )
+        links, built = inspection.take_links(links, network_reading.invalid_links)
+    with inspection.attempt(), np.errstate(all="ignore"):
+        if isinstance(demand, Demand):
+            trips = DemandDraft(demand.origin, demand.destination, demand.trips, demand.zones, nowhere)
+        elif demand is not None:
+            trips = draft_demand(demand, demand_reading)
+        if trips is not None:
+            inspection.take_trips(trips)
+    if links is not None and built is not None:
+        inspection.take_routes(links, built, trips, demand_reading.unknown_zones)
+    return inspection.result()
+
+
+class _Inspection:
+    def __init__(self) -> None:
+        self._findings: list[Finding] = []
+        self._bad_cells: list[tuple[str, str]] = []
+        self._counts: dict[str, float] = {}
+
+    def watch(self, table: Table) -> Table:
+        table.complain = lambda row, problem: self._bad_cells.append((table.place(row), problem))
+        return table
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Turns what a reader raises or warns of into findings."""
+        with warnings.catch_warnings(record=True) as caught, within(Ambient()):
+            warnings.simplefilter("always", DataWarning)
+            try:
+                yield
+            except InputError as error:
+                self._findings.append(Finding("error", "bad input", str(error)))
+        self._findings += (Finding("warning", "doubtful input", str(warning.message)) for warning in caught)
+
+    def take_links(self, draft: NetworkDraft, invalid_links: str) -> tuple[NetworkDraft, Network]:
+        doubts = implausible(draft)
+        draft, bad_values = _faults.without_bad_values(draft)
+        draft, impassable = draft.mended(invalid_links)
+        self._findings += [*bad_values, *impassable, *doubts]
+        network = draft.build()
+        self._counts |= {
+            "links": len(network.link_id),
+            "closed_links": int(network.closed.sum()),
+            "nodes": len(network.node_id),
+            "zones": len(network.zone_id),
+        }
+        return draft, network
+
+    def take_trips(self, demand: DemandDraft) -> None:
+        self._findings += [*missing(demand), *_faults.bad_trips(demand)]
+        self._counts |= {"pairs": len(demand.trips), "trips": float(np.nansum(demand.trips))}
+
+    def take_routes(
+        self, draft: NetworkDraft, network: Network, demand: DemandDraft | None, unknown_zones: str
+    ) -> None:
+        reach = Reach(network)
+        self._findings += _faults.disconnected_zones(draft, network, reach)
+        self._findings += _faults.dead_ends(draft, network, reach, demand)
+        self._findings += _faults.unplaced_nodes(draft, network)
+        if demand is not None:
+            self._findings += _faults.lost_trips(demand, network, reach, unknown_zones)
+
+    def result(self) -> Check:
+        findings = [kept for finding in self._findings if (kept := self._without_echoes(finding))]
+        if self._bad_cells:
+            findings.insert(
+                0, Finding("error", "bad cell", "these cells cannot be read", tuple(self._bad_cells))
+            )
+        return Check(tuple(sorted(findings, key=lambda finding: finding.severity)), self._counts)
+
+    def _without_echoes(self, finding: Finding) -> Finding | None:
+        """A cell that cannot be read leaves a missing value behind, which is no second fault."""
+        places = {place for place, _ in self._bad_cells}
+        records = tuple(
+            (place, what) for place, what in finding.records if place not in places or "missing" not in what
+        )
+        return replace(finding, records=records) if records or not finding.records else None
+
+
+def _as_draft(network: Network) -> NetworkDraft:
+    arguments = network._arguments()
+    rest = ("zones", "no_through", "nodes", "turns", "toll_weight", "distance_weight")
+    links = {name: value for name, value in arguments.items() if name not in rest}
+    return NetworkDraft("the network", links, nowhere, {name: arguments[name] for name in rest})

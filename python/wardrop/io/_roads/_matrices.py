@@ -1,0 +1,132 @@
+"""Demand as a matrix: in an array, a DataFrame, a text file or a sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from wardrop._arrays import Floats, as_array
+from wardrop._errors import DataWarning, InputError, locating, warn
+from wardrop._ids import Ids, as_unique_ids, factorize, find
+from wardrop.io import _limits
+from wardrop.io._roads._drafts import DemandDraft, Place
+from wardrop.io._tables import Table
+from wardrop.io._tables._grid import Grid, SheetGrid
+from wardrop.io._tables._numbers import Numbers
+from wardrop.io._tables._table import Watch
+from wardrop.io._tables._totals import is_total
+
+
+def matrix_zones(name: object, shape: tuple[int, ...], zones: Any) -> Ids:
+    """The ids of a square matrix's rows and columns: those given, or 1, 2, 3 and so on."""
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(f"{name} has shape {shape}; it must be square")
+    _limits.check_size(name, "zones", shape[0], _limits.MATRIX_ZONES)
+    return as_unique_ids("zone", "zones", zones, shape[0])
+
+
+def from_row_blocks(blocks: Iterable[Floats], zones: Ids, place: Place) -> DemandDraft:
+    """The entries that are not zero, so that a large matrix is never in memory whole. `place` takes a row."""
+    parts = [(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros(0))]
+    start = 0
+    for block in blocks:
+        row, column = np.nonzero(block)
+        parts.append((row + start, column, block[row, column]))
+        start += len(block)
+    rows, columns, trips = map(np.concatenate, zip(*parts, strict=True))
+    return DemandDraft(zones[rows], zones[columns], trips, zones, lambda pair: place(rows[pair]))
+
+
+def from_array(array: Any, zones: Any) -> DemandDraft:
+    def place(row: int) -> str:
+        return f"the matrix, row {row}"
+
+    if not hasattr(array, "tocoo"):
+        matrix = as_array("the matrix", array)
+        return from_row_blocks([matrix], matrix_zones("the matrix", matrix.shape, zones), place)
+    ids, entries = matrix_zones("the matrix", array.shape, zones), array.tocoo()
+    trips = as_array("the matrix", entries.data)
+    return DemandDraft(ids[entries.row], ids[entries.col], trips, ids, lambda pair: place(entries.row[pair]))
+
+
+def from_bare_grid(grid: Grid, zones: Any, decimal: str | None, watch: Watch) -> DemandDraft:
+    """A square of numbers without ids."""
+    width = int(grid.widths[-1])
+    ids = matrix_zones(f"{grid.name}, read as a matrix without ids,", (len(grid), width), zones)
+    positions = {f"trips to {zone}": position for position, zone in enumerate(ids.tolist())}
+    table = watch(Table(grid, range(len(grid)), [""] * width, positions, decimal))
+    return _entries(table, positions, ids, ids)
+
+
+def from_labelled_grid(grid: Grid, decimal: str | None, watch: Watch) -> DemandDraft | None:
+    """A matrix with origins down its first column and destinations along the top; None if it is not one."""
+    top = range(min(len(grid) - 1, grid.header_rows))
+    filled = [sum(map(bool, grid.texts(row)[1:])) for row in top]
+    if not any(filled):
+        return None
+    # Above the header there may be titles, and the corner may be empty or, as R writes it, left out.
+    header = next(row for row in top if filled[row] >= max(filled) - 1 and filled[row])
+    labels = grid.row(header).values()
+    if len(labels) == grid.widths[header + 1] - 1 and labels[0] != "":
+        labels.insert(0, "")
+    left = min(_margin(grid, row) for row in (header, header + 1, len(grid) - 1))
+    width, labels = len(labels), labels[left:]
+    while labels[-1] == "":
+        labels.pop()
+    if len(labels) < 2:
+        return None
+    if len(labels) > 2 and is_total(labels[-1]):
+        warn(f"{grid.place(header)}: the column of totals is left out", DataWarning)
+        labels.pop()
+    _limits.check_size(grid.place(header), "zones", len(labels) - 1, _limits.MATRIX_ZONES)
+
+    destinations = _as_ids(labels[1:], grid.place(header))
+    positions = {
+        f"trips to {zone}": position for position, zone in enumerate(destinations.tolist(), start=left + 1)
+    }
+    table = Table(grid, range(header + 1, len(grid)), [""] * width, {"origin": left} | positions, decimal)
+    origins = table.ids("origin")
+    shared = find(origins, destinations) >= 0
+    numeric_corner = labels[0] != "" and not Numbers(grid.row(header)).unreadable[left]
+    if numeric_corner:
+        # It may be a bare matrix or a list without a header, unless the labels agree in full.
+        if not (shared.all() and len(factorize(origins)[0]) == len(origins) == len(destinations) > 1):
+            return None
+    elif labels[0] != "" and not shared.any() and destinations.dtype != np.int64:
+        return None
+    with locating("zone", lambda _: grid.place(header)):
+        as_unique_ids("zone", "destination", destinations)
+    with table.locating("zone"):
+        as_unique_ids("zone", "origin", origins)
+    return _entries(watch(table), positions, origins, destinations)
+
+
+def _margin(grid: Grid, row: int) -> int:
+    """The empty cells that a row begins with."""
+    return next((position for position, text in enumerate(grid.texts(row)) if text), 0)
+
+
+def _as_ids(labels: list[Any], place: str) -> Ids:
+    column = SheetGrid(place, [[label, "-"] for label in labels], row_name="destination")
+    return Table(column, range(len(labels)), ["", ""], {"its id": 0}, None).ids("its id")
+
+
+def _entries(table: Table, fields: Iterable[str], origins: Ids, destinations: Ids) -> DemandDraft:
+    rows, trips = [], []
+    for field in fields:
+        values = table.numbers(field, np.nan)
+        rows.append(np.flatnonzero(values))
+        trips.append(values[rows[-1]])
+    row, column = np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
+    order = np.argsort(row, kind="stable")
+    row, column = row[order], column[order]
+    zones = factorize(origins, destinations)[0]
+    return DemandDraft(
+        origins[row],
+        destinations[column],
+        np.concatenate(trips)[order],
+        zones,
+        lambda pair: table.place(row[pair]),
+    )

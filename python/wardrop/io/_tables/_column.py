@@ -1,0 +1,137 @@
+"""Reads one column of a table as numbers, ids, text or truth values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wardrop._arrays import Floats, Mask
+from wardrop._errors import DataWarning, InputError, locating, warn
+from wardrop._ids import Ids, as_ids
+from wardrop.io._hints import option, quoted
+from wardrop.io._tables._cells import Cells, Form
+from wardrop.io._tables._decimal_mark import DecimalMark
+from wardrop.io._tables._numbers import OTHER_MARK, Numbers
+from wardrop.io._tables._spelling import from_literal, look, whole_number
+
+_TRUE = ("1", "true", "t", "yes", "y")
+_FALSE = ("0", "false", "f", "no", "n")
+#: Western words have a few accents among plain letters; other scripts, read as Western, have little else.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd|^[^A-Za-z]*[^\x00-\x7f]{2}[^A-Za-z]*$")
+
+
+@dataclass(frozen=True)
+class Column:
+    field: str
+    cells: Cells
+    decimal: DecimalMark
+    place: Callable[[int], str]
+    complain: Callable[[int, str], None]
+
+    def blank(self) -> Mask:
+        return Numbers(self.cells).blank
+
+    def numbers(self, default: ArrayLike | None, in_percent: bool) -> Floats:
+        numbers = Numbers(self.cells)
+        decimal = self.decimal.of_column(numbers, lambda row: f"{self.place(row)}: {self._holds(row)}")
+        values = numbers.values(decimal)
+        if in_percent:
+            values[["%" not in str(cell) for cell in self.cells.values()]] /= 100
+        wrong = np.isnan(values) if default is None else np.isnan(values) & ~numbers.blank
+        if isinstance(default, float) and np.isnan(default):
+            # The caller deals with missing values itself, and NaN is one.
+            odd = np.flatnonzero(wrong)
+            wrong[odd] = [str(cell).casefold() != "nan" for cell in self.cells.values(odd)]
+        other_mark = numbers.certain(OTHER_MARK[decimal])
+        self._reject(wrong & ~other_mark, "it must be a number")
+        self._reject(other_mark, f"it must be a number with {decimal!r} as its decimal mark")
+        if default is not None:
+            np.copyto(values, np.asarray(default, dtype=np.float64), where=numbers.blank)
+        return values
+
+    def ids(self) -> Ids:
+        values, forms = self.cells.scan()
+        if (forms == Form.WHOLE).all():
+            return values.astype(np.int64)
+        written = self._words()
+        self._reject(forms == Form.BLANK, "it must be a number or a name")
+        for row in np.flatnonzero(forms == Form.BLANK).tolist():
+            written[row] = f"(missing {row + 1})"
+        with locating("row", self.place):
+            return as_ids("row", self.field, self._respelt(written))
+
+    def optional_ids(self) -> tuple[Mask, Ids]:
+        given = ~self.blank()
+        ids = self._respelt([cell if has else 0 for cell, has in zip(self._words(), given, strict=True)])
+        with locating("row", self.place):
+            return given, as_ids("row", self.field, ids)[given]
+
+    def text(self, default: str | None) -> NDArray[np.object_]:
+        texts = np.array([str(cell) for cell in self._words()], dtype=object)
+        if default is None:
+            self._reject(texts == "", "it must have a value")
+        texts[texts == ""] = default or ""
+        return texts
+
+    def flags(self, default: bool | None) -> Mask:
+        words = np.array(
+            [re.sub(r"(?<=\d)[.,]0*$", "", str(cell).casefold()) for cell in self.cells.values()],
+            dtype=object,
+        )
+        true, defaulted = np.isin(words, _TRUE), (words == "") & (default is not None)
+        self._reject(~(true | np.isin(words, _FALSE) | defaulted), "it must be true or false")
+        return np.asarray(true | (defaulted & bool(default)))
+
+    def _holds(self, row: int) -> str:
+        (cell,) = self.cells.values([row])
+        return f"{self.field} is {quoted(cell) if str(cell) else 'missing'}"
+
+    def _reject(self, marked: Mask, rule: str) -> None:
+        for row in np.flatnonzero(marked).tolist():
+            self.complain(row, f"{self._holds(row)}; {rule}")
+
+    def _words(self) -> list[Any]:
+        """The cells' values, once it is clear that their text can be read."""
+        words = [from_literal(cell) if isinstance(cell, str) else cell for cell in self.cells.values()]
+        if guessed := self.cells.guessed():
+            foreign = [row for row in guessed if _NOT_WESTERN.search(words[row])]
+            problem = f"{self.place((foreign or guessed)[0])}: {self.field} is not in UTF-8"
+            if foreign:
+                raise InputError(f"{problem}; name its code page, as in {option('encoding', 'cp1251')}")
+            warn(
+                f"{problem}, and was read as Windows-1252: {quoted(words[guessed[0]])}. To confirm or change "
+                f"that, use {option('encoding', 'cp1252')}",
+                DataWarning,
+            )
+        return words
+
+    def _respelt(self, written: list[Any]) -> list[Any]:
+        """Ids with one spelling for each whole number: as integers if all are such, and otherwise as text."""
+        whole: dict[str, int | None] = {}
+        for row, cell in enumerate(written):
+            if isinstance(cell, str) and cell not in whole:
+                decimal = self.decimal.of_table if "." in cell or "," in cell else None
+                try:
+                    whole[cell] = whole_number(cell, decimal or ".")
+                except ValueError:
+                    whole[cell] = None
+                    cause = "a spreadsheet has rounded this id, so save it again from a column of text"
+                    self.complain(row, f"{self._holds(row)}; {cause}")
+        if None not in whole.values():
+            return [whole[cell] if isinstance(cell, str) else cell for cell in written]
+        self._point_out_twins(written, whole)
+        texts = {cell: cell if number is None else str(number) for cell, number in whole.items()}
+        return [texts[cell] if isinstance(cell, str) else cell for cell in written]
+
+    def _point_out_twins(self, written: list[Any], names: Iterable[str]) -> None:
+        first: dict[str, str] = {}
+        for name in names:
+            if (twin := first.setdefault(look(name), name)) != name:
+                problem = f"{self.field} {quoted(name)} is taken as another id than {quoted(twin)}"
+                warn(f"{self.place(written.index(name))}: {problem}", DataWarning)
+                return

@@ -1,0 +1,136 @@
+"""Matches a table's headings with the fields that a model wants."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from wardrop._errors import DataWarning, InputError, listing, warn
+from wardrop.io._hints import column_option, quoted
+from wardrop.io._tables._grid import Grid
+
+#: Each field's name, and the other headings that mean it, in order of preference.
+Fields: TypeAlias = Mapping[str, Sequence[str]]
+#: From a field to a table's own heading for it, or to None to leave it unread.
+Columns: TypeAlias = Mapping[str, str | None]
+
+_UNIT = re.compile(r"([^(\[]+)[(\[]([^)\]]*)[)\]]")
+#: Shapefiles cut headings to this length.
+_CUT = 10
+
+
+def key(heading: object) -> str:
+    """What a heading is matched by: its letters and digits, in one case."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(heading)).casefold()))
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """ "Length (km)" is "Length" in "km"."""
+    match = _UNIT.fullmatch(heading)
+    return (match[1].strip(), match[2].strip()) if match else (heading, None)
+
+
+def share_columns(columns: Columns | None, *tables: Fields) -> list[dict[str, str | None]]:
+    """One mapping of columns, shared out among the tables that have its fields."""
+    if columns is not None and not isinstance(columns, Mapping):
+        raise InputError(f"columns is {columns!r}; it must map fields to the table's own headings")
+    wanted = {
+        key(field): str(heading) if heading not in (None, "") else None
+        for field, heading in (columns or {}).items()
+    }
+    known = {key(field): field for fields in tables for field in fields}
+    for field in columns or {}:
+        if key(field) not in known:
+            raise InputError(
+                f"the column mapping names {quoted(field)}, which is no field; write FIELD=HEADING, where "
+                f"the fields are {', '.join(known.values())}"
+            )
+    return [{field: wanted[key(field)] for field in fields if key(field) in wanted} for fields in tables]
+
+
+class Header:
+    """The row of a grid that names the most fields, and where each of them stands in it."""
+
+    def __init__(self, grid: Grid, fields: Fields, columns: Columns | None = None) -> None:
+        self._grid = grid
+        (self._columns,) = share_columns(columns, fields)
+        self._names = {
+            field: [(key(name), name[:_CUT]) for name in (field, *others)]
+            for field, others in fields.items()
+            if field not in self._columns
+        }
+        self._known = {name for names in self._names.values() for name, _ in names}
+        self._sharing = Counter(cut for names in self._names.values() for cut in {cut for _, cut in names})
+        self.row = 0
+        self.headings: list[str] = []
+        self._matches: dict[str, list[int]] = {}
+        for row in range(min(len(grid), grid.header_rows)):
+            if row > 0 and (grid.widths[row] <= len(self._matches) or not grid.has_text(row)):
+                continue
+            headings = grid.texts(row)
+            matches = self._match(headings)
+            if row == 0 or len(matches) > len(self._matches):
+                self.row, self.headings, self._matches = row, headings, matches
+
+    @property
+    def positions(self) -> dict[str, int]:
+        return {field: found[0] for field, found in self._matches.items()}
+
+    def check(self) -> None:
+        """Refuse headings that are ambiguous or mapped in vain, and point out those that look misspelt."""
+        place = self._grid.place(self.row)
+        for field, heading in self._columns.items():
+            if heading is not None and field not in self._matches:
+                raise InputError(f"{place}: there is no column {quoted(heading)}; {found(self.headings)}")
+        for field, positions in self._matches.items():
+            if len(positions) > 1:
+                raise InputError(
+                    f"{place}: columns {listing([position + 1 for position in positions])} all stand for "
+                    f"{field}; rename all but one, or choose with {column_option(field)}"
+                )
+        spare = {
+            key(heading): heading
+            for at, heading in enumerate(self.headings)
+            if [at] not in self._matches.values()
+        }
+        for field in (field for field in self._names if field not in self._matches):
+            for near in difflib.get_close_matches(key(field), spare.keys() - self._known, n=1, cutoff=0.86):
+                warn(
+                    f"{place}: the column {quoted(spare[near])} is not read; if it is {field}, rename it or "
+                    f"use {column_option(field)}",
+                    DataWarning,
+                )
+
+    def _match(self, headings: list[str]) -> dict[str, list[int]]:
+        whole: dict[str, list[int]] = {}
+        loose: dict[str, list[int]] = {}
+        for position, heading in enumerate(headings):
+            whole.setdefault(key(heading), []).append(position)
+            loose.setdefault(key(split_unit(heading)[0]), []).append(position)
+        cut = {heading.casefold(): [at] for at, heading in enumerate(headings) if len(heading) == _CUT}
+        cut = {beginning: at for beginning, at in cut.items() if self._sharing[beginning] == 1}
+
+        matches = {}
+        for field, own in self._columns.items():
+            exact = [position for position, heading in enumerate(headings) if heading == own]
+            if own and (positions := exact or whole.get(key(own)) or loose.get(key(own))):
+                matches[field] = positions
+        # A column that one field has is not also taken for a later one by its name.
+        taken = list(matches.values())
+        for field, names in self._names.items():
+            for name, beginning in names:
+                positions = whole.get(name) or loose.get(name) or cut.get(beginning)
+                if positions and positions not in taken:
+                    matches[field] = positions
+                    taken.append(positions)
+                    break
+        return matches
+
+
+def found(headings: Sequence[str]) -> str:
+    names = [quoted(heading) for heading in headings if heading]
+    return f"the columns are {listing(names, most=25) or 'unnamed'}"

@@ -1,0 +1,92 @@
+"""Opens whatever holds a table: a text file, a workbook or a DataFrame."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from wardrop._errors import InputError
+from wardrop.io._paths import PathLike, as_path
+from wardrop.io._tables._grid import FrameGrid, Grid, TextGrid
+from wardrop.io._tables._header import Columns, Fields, Header
+from wardrop.io._tables._text import as_text, read_bytes
+from wardrop.io._tables._workbook import is_workbook, read_sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "PathLike | pd.DataFrame | Mapping[str, Any]"
+
+#: In order of preference: where two fit equally, the later one is more likely to be part of the cells.
+_DELIMITERS = "\t;|,"
+_SAMPLE = 1 << 16
+_CODE_FENCE = re.compile(rb"^```\w*[ \t]*$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class TextFile:
+    path: Path
+    text: bytes
+
+
+@dataclass(frozen=True)
+class _Workbook:
+    path: Path
+    content: bytes
+
+
+Loaded: TypeAlias = TextFile | _Workbook | FrameGrid
+
+
+def is_frame(source: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(source, pandas.DataFrame)
+
+
+def load(source: Any, encoding: str | None) -> Loaded:
+    """Reads a file once, so that a pipe serves too, and tells its kind by its content."""
+    if is_frame(source):
+        return FrameGrid(source)
+    if isinstance(source, Mapping):
+        import pandas as pd
+
+        try:
+            return FrameGrid(pd.DataFrame(dict(source)))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the columns do not make a table: {error}") from None
+    path = as_path(source, "a path or a DataFrame")
+    content = read_bytes(path)
+    if is_workbook(content):
+        return _Workbook(path, content)
+    text = as_text(path, content, encoding)
+    return TextFile(path, _CODE_FENCE.sub(b"", text) if b"```" in text[:20] else text)
+
+
+def as_grid(loaded: Loaded, fields: Fields, columns: Columns | None, sheet: str | int | None) -> Grid:
+    """The wanted fields help to tell the delimiter or the sheet."""
+
+    def named(grid: Grid) -> int:
+        return len(Header(grid, fields, columns).positions)
+
+    if isinstance(loaded, _Workbook):
+        return read_sheet(loaded.path, loaded.content, sheet, named)
+    if isinstance(loaded, FrameGrid):
+        return loaded
+    grid = TextGrid(str(loaded.path), loaded.text, _tell_delimiter(loaded.text, named))
+    if len(grid) == 0:
+        raise InputError(f"{grid.name} is empty")
+    return grid
+
+
+def _tell_delimiter(text: bytes, named: Callable[[Grid], int]) -> str:
+    sample = text[: text.find(b"\n", _SAMPLE) + 1 or None]
+    trials = {delimiter: TextGrid("", sample, delimiter) for delimiter in _DELIMITERS + " "}
+    fields = {delimiter: named(trial) for delimiter, trial in trials.items()}
+    split_rows = {delimiter: int((trial.widths > 1).sum()) for delimiter, trial in trials.items()}
+    best = max(_DELIMITERS, key=lambda delimiter: (fields[delimiter], split_rows[delimiter]))
+    hardly_used = 2 * split_rows[best] < split_rows[" "]
+    return " " if hardly_used and (fields[" "] > fields[best] or fields[best] == 0) else best
