@@ -23,8 +23,8 @@ from wardrop.cli import (
     _permits_input,
     _reservation,
 )
-from wardrop.cli._options import Json, Out, Plot
-from wardrop.cli._report import deliver, print_report
+from wardrop.cli._groups import with_groups
+from wardrop.cli._report import Output, print_report
 
 #: Each writes an example's files into a folder, and returns the command that runs them from there.
 WRITERS: dict[str, Callable[[Path], str]] = {
@@ -38,13 +38,14 @@ WRITERS: dict[str, Callable[[Path], str]] = {
 }
 
 
-def demo(context: typer.Context, json: Json = False, out: Out = None, plot: Plot = None) -> None:
+@with_groups
+def demo(context: typer.Context, output: Output) -> None:
     """Size Bellevue's park-and-ride lots, and assign a synthetic city. --out and --plot give the city."""
     lots, city = _park_and_ride.demo_report(), _assign.demo_report()
-    if not json:
+    if not output.json:
         print_report(lots)
     both = dataclasses.replace(city, details={**city.details, "park_and_ride": lots.content()})
-    deliver(context, both, json=json, out=out, plot=plot)
+    output.deliver(context, both)
 
 
 def example(

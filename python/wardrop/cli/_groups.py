@@ -16,7 +16,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in inspect.signature(command, eval_str=True).parameters.values():
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            flat += inspect.signature(parameter.annotation, eval_str=True).parameters.values()
+            fields = inspect.signature(parameter.annotation, eval_str=True).parameters.values()
+            # The help lists a group's own options before those that it inherits.
+            own = inspect.get_annotations(parameter.annotation)
+            flat += sorted(fields, key=lambda field: field.name not in own)
         else:
             flat.append(parameter)
 

@@ -12,14 +12,13 @@ import typer
 from wardrop._demand import Demand
 from wardrop._errors import InputError
 from wardrop._network import Network
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._table_options import TableFlags
 from wardrop.io import _limits
 from wardrop.io._roads import _gmns
 from wardrop.io._roads._demand_reader import read_demand
 from wardrop.io._roads._fields import DEMAND_FIELDS, NETWORK_FIELDS
 from wardrop.io._roads._network_options import NetworkOptions
 from wardrop.io._roads._network_reader import draft_network, finish_network
-from wardrop.io._tables import share_columns
 
 
 def _of_network(metavar: str | None, text: str, *flags: str) -> Any:
@@ -31,7 +30,7 @@ def _of_demand(metavar: str, text: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(TableFlags):
     toll_weight: Annotated[float, _of_network("TIME", "What one unit of toll is worth.")] = 0
     distance_weight: Annotated[float, _of_network("TIME", "What one unit of length is worth.")] = 0
     nodes: Annotated[Path | None, _of_network("FILE", "Coordinates, and perhaps zones.", "--nodes")] = None
@@ -66,17 +65,13 @@ class Reading:
     lookup: Annotated[str | None, _of_demand("NAME", "An OMX file's list of zones.")] = None
     matrix_zones: Annotated[str | None, _of_demand("IDS", "The zones of a matrix without ids.")] = None
     demand_sheet: Annotated[str | None, _of_demand("NAME", "The demand's sheet, if not --sheet.")] = None
-    column: Column = None
-    encoding: Encoding = None
-    decimal: Decimal = None
-    sheet: Sheet = None
 
     def network_options(self) -> dict[str, Any]:
         same = "toll_weight distance_weight nodes turns length_unit speed_unit time_unit capacity_per_lane"
         names = [*same.split(), "capacity_factor", "allowed_use", "invalid_links"]
         return {
             **{name: getattr(self, name) for name in names},
-            **self._table_options(0),
+            **self.options(NETWORK_FIELDS, DEMAND_FIELDS),
             "zones": _ids("--zones", self.zones, "nodes"),
             "no_through": _ids("--no-through", self.no_through, "zones", "none"),
             "defaults": dict(map(_default, self.default or ())),
@@ -85,7 +80,7 @@ class Reading:
     def demand_options(self) -> dict[str, Any]:
         return {
             **{name: getattr(self, name) for name in ("unknown_zones", "missing_trips", "matrix", "lookup")},
-            **self._table_options(1),
+            **self.options(DEMAND_FIELDS, NETWORK_FIELDS),
             "zones": _ids("--matrix-zones", self.matrix_zones),
             "sheet": self.demand_sheet or self.sheet,
         }
@@ -98,10 +93,6 @@ class Reading:
 
     def demand(self, path: Path, network: Network) -> Demand:
         return read_demand(path, network=network, **self.demand_options())
-
-    def _table_options(self, table: int) -> dict[str, Any]:
-        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
-        return {**options, "columns": share_columns(options["columns"], NETWORK_FIELDS, DEMAND_FIELDS)[table]}
 
 
 def demand_beside(network: Path) -> Path | None:

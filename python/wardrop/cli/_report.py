@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from wardrop._errors import InputError
+from wardrop.cli._options import Json, Out, Plot
 from wardrop.io._results._csv import flat, write_csv
 from wardrop.io._results._json import json_document, plain, write_json
 from wardrop.io._roads import _gmns
@@ -48,6 +49,18 @@ class Report:
     def content(self) -> dict[str, Any]:
         rows = flat(self.table).to_dict("records")
         return {"converged": self.converged, **self.summary, **self.details, self.table_name: rows}
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a command's result goes: a group for `with_groups`."""
+
+    json: Json = False
+    out: Out = None
+    plot: Plot = None
+
+    def deliver(self, context: typer.Context, report: Report) -> None:
+        deliver(context, report, json=self.json, out=self.out, plot=self.plot)
 
 
 def deliver(

@@ -1,19 +1,14 @@
-"""Options of every command that reads a table. Declare all four, and pass on what `table_options` returns:
-
-def size(..., column: Column = None, encoding: Encoding = None, decimal: Decimal = None, sheet: Sheet = None):
-    lots = read_lots(path, **table_options(column, encoding, decimal, sheet))
-
-A command with several tables gives each its part of the mapping with `wardrop.io._tables.share_columns`.
-"""
+"""Options of every command that reads a table."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
 
 from wardrop._errors import InputError
-from wardrop.io._tables import TableOptions
+from wardrop.io._tables import Fields, TableOptions, share_columns
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -30,6 +25,23 @@ Decimal = Annotated[
     str | None, _option("--decimal", "MARK", "The decimal mark, . or , where it is in doubt.")
 ]
 Sheet = Annotated[str | None, _option("--sheet", "NAME", "A workbook's sheet, by name or number from 1.")]
+
+
+@dataclass(frozen=True)
+class TableFlags:
+    """A group for `with_groups`, or the base of one that also names the files."""
+
+    column: Column = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    sheet: Sheet = None
+
+    def options(self, *tables: Fields) -> TableOptions:
+        """What a reader takes. Given several tables' fields, it gets the first one's part of `--column`."""
+        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
+        if tables:
+            options["columns"] = share_columns(options["columns"], *tables)[0]
+        return options
 
 
 def table_options(
