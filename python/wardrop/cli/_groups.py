@@ -6,7 +6,7 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, get_type_hints
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -16,10 +16,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     for parameter in inspect.signature(command, eval_str=True).parameters.values():
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            fields = inspect.signature(parameter.annotation, eval_str=True).parameters.values()
-            # The help lists a group's own options before those that it inherits.
-            own = inspect.get_annotations(parameter.annotation)
-            flat += sorted(fields, key=lambda field: field.name not in own)
+            flat += _options_of(parameter.annotation)
         else:
             flat.append(parameter)
 
@@ -35,3 +32,10 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
+
+
+def _options_of(group: type) -> list[inspect.Parameter]:
+    """The help lists a group's own options before those that it inherits."""
+    types, own = get_type_hints(group, include_extras=True), inspect.get_annotations(group)
+    fields = sorted(inspect.signature(group).parameters.values(), key=lambda field: field.name not in own)
+    return [field.replace(annotation=types[field.name]) for field in fields]
