@@ -20,8 +20,6 @@ Variables: TypeAlias = NDArray[np.int64]
 Terms: TypeAlias = Sequence[tuple[Any, Any]]
 
 _SECONDS_BETWEEN_LOOKS = 0.05
-#: HiGHS does not listen in all its phases. One that is slower to stop is left to end by itself.
-_SECONDS_TO_STOP = 0.3
 
 
 @dataclass(frozen=True)
@@ -120,7 +118,7 @@ def maximise(programme: Programme, watch: Stopwatch, options: Mapping[str, Any])
             watch.report("node", run.nodes, gap=run.gap)
             run.join(_SECONDS_BETWEEN_LOOKS)
     finally:
-        _cancel([run])
+        run.cancelled = True
     return run.outcome()
 
 
@@ -152,15 +150,19 @@ def maximise_each(
             wait_for_fewer_than(threads)
         wait_for_fewer_than(1)
     finally:
-        _cancel(running)
+        for run in running:
+            run.cancelled = True
     return [run.outcome() for run in runs]
 
 
 class _Run(threading.Thread):
-    """highspy's own `startSolve` will not do: all solvers share its lock, so only one could run at a time."""
+    """One solve. Nobody waits for a cancelled one but the interpreter's exit, which a daemon would abort.
+
+    highspy's own `startSolve` will not do: all solvers share its lock, so only one could run at a time.
+    """
 
     def __init__(self, programme: Programme, seconds: float, options: Mapping[str, Any]) -> None:
-        super().__init__(name="wardrop-highs", daemon=True)
+        super().__init__(name="wardrop-highs", daemon=False)
         self._highspy, self._model = programme._highspy, programme._model()
         self._options = {"output_flag": False, "threads": 1, "time_limit": seconds, **options}
         self._outcome: Solved | Exception | None = None
@@ -212,11 +214,3 @@ class _Run(threading.Thread):
         self.nodes, gap = event.data_out.mip_node_count, event.data_out.mip_gap
         self.gap = gap if math.isfinite(gap) else None
         event.interrupt(self.cancelled)
-
-
-def _cancel(runs: Sequence[_Run]) -> None:
-    for run in runs:
-        run.cancelled = True
-    for run in runs:
-        if run.is_alive():
-            run.join(_SECONDS_TO_STOP / len(runs))
