@@ -15,7 +15,8 @@ from measure import ours, timed
 from permits.cases import anaheim
 from permits.reference import Reference
 from wardrop import permits
-from wardrop.permits._kriging import feasible, surrogate_search, symmetric_latin_hypercube
+from wardrop.permits._kriging import surrogate_search, symmetric_latin_hypercube
+from wardrop.permits._trials import feasible
 
 EVALUATIONS = 600
 
@@ -42,7 +43,7 @@ def test_equilibrium_against_successive_averages(benchmark, record, tolerance):
     """Only the first round also solves the city without sharing, so the median is of one equilibrium."""
     city = permits.example_city()
     reference = Reference(city)
-    result, seconds = ours(benchmark, lambda: permits.equilibrium(city, tolerance=tolerance, threads=1), 101)
+    result, seconds = ours(benchmark, lambda: permits.equilibrium(city, residual=tolerance, threads=1), 101)
     (price, iterations), peer_seconds = timed(lambda: successive_averages(reference, tolerance))
     record(
         seconds=seconds, peer_seconds=peer_seconds, peer_iterations=iterations, speedup=peer_seconds / seconds

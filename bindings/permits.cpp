@@ -52,14 +52,14 @@ void bind_equilibrium(py::module_ module) {
         .def(py::init<Vector, Vector, Vector, double>(), "flow"_a, "searches"_a, "shadow_price"_a, "price"_a);
     module.def(
         "equilibrium",
-        [](const City& city, const Policy& policy, double tolerance, std::int64_t max_iterations,
+        [](const City& city, const Policy& policy, double residual, std::int64_t max_iterations,
            const std::optional<State>& warm_start, const Control& control) {
             return fields([&] {
                 const py::gil_scoped_release released;
-                return equilibrium(city, policy, {tolerance, max_iterations, warm_start}, control);
+                return equilibrium(city, policy, {residual, max_iterations, warm_start}, control);
             }());
         },
-        "city"_a, "policy"_a, "tolerance"_a, "max_iterations"_a, "warm_start"_a, "control"_a);
+        "city"_a, "policy"_a, "residual"_a, "max_iterations"_a, "warm_start"_a, "control"_a);
     module.def("gini", gini, "people"_a, "value"_a);
 }
 

@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -6,7 +7,8 @@ import pytest
 import wardrop as wd
 from permits.cases import random_city
 from wardrop import permits
-from wardrop.permits._kriging import feasible, symmetric_latin_hypercube
+from wardrop.permits._kriging import symmetric_latin_hypercube
+from wardrop.permits._trials import feasible
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +44,18 @@ def test_matches_brute_force(village, objective, method, evaluations):
     assert found.evaluations <= min(evaluations, len(results))
 
 
+def test_trying_all_allocations_takes_several_batches(city):
+    found = permits.allocate(city, 1, objective="welfare", evaluations=20)
+    assert (found.heuristic, found.evaluations) == (False, 20)
+    assert permits.allocate(city, 1, objective="welfare", evaluations=19).heuristic
+    found = permits.allocate(city, 3, objective="welfare", evaluations=2000)
+    assert len(np.unique(found.trials.allocation, axis=0)) == found.evaluations == math.comb(20 + 2, 3)
+
+
 def test_frontier_is_undominated_by_brute_force(village):
     city, results = village
     frontier = permits.frontier(city, 12, points=50)
+    assert not frontier.heuristic
     figures = np.array([(result.gini, -result.welfare) for result in results if result.gini is not None])
     best = [point for point in figures if not (figures < point - 1e-7).all(axis=1).any()]
     assert np.column_stack([frontier.gini, -frontier.welfare]) == pytest.approx(
@@ -69,6 +80,7 @@ def test_search_beats_random_allocations_and_ignores_threads():
 def test_frontier_and_sweep_of_the_example(city):
     frontier = permits.frontier(city, evaluations=200, points=6)
     assert len(frontier) > 2
+    assert frontier.heuristic
     assert (np.diff(frontier.gini) > 0).all()
     assert (np.diff(frontier.welfare) > 0).all()
     assert (frontier.allocation.sum(axis=1) == 2600).all()

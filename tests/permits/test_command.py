@@ -3,7 +3,7 @@ import pytest
 
 import wardrop as wd
 from wardrop import permits
-from wardrop.cli._permits import write_example
+from wardrop.cli._permits_input import write_example
 
 TABLES = ("roads", "lots", "groups", "walks", "transit")
 

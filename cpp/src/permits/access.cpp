@@ -38,19 +38,24 @@ ByTaste sort_groups(const City& city, Mode mode) {
 }
 
 /// The least multiple of its scale at which a cruise converges, rounded up a little; infinite if none does.
-double multiple_needed(Cruise& cruise, const Vector& time) {
+double multiple_needed(Cruise& cruise, const Vector& time, Monitor& monitor) {
     constexpr double most = 40;
     const auto sign = [&](double power) {
+        monitor.should_stop();
         return Tangent{cruise.converges(time, std::exp2(power)) ? 1. : -1.};
     };
     if (sign(most).value < 0) return infinity;
     return 1.02 * std::exp2(find_root(sign, 0, most, 1, {.absolute_tolerance = 0.005}).x);
 }
 
+/// It cannot be cut short, and asks the monitor only so that an interrupt can be thrown.
 class Builder {
 public:
-    Builder(const City& city, Access& access)
-        : city_(city), access_(access), path_time_(Vector::Zero(access.paths.toll.size())) {
+    Builder(const City& city, Access& access, Monitor& monitor)
+        : city_(city),
+          access_(access),
+          monitor_(monitor),
+          path_time_(Vector::Zero(access.paths.toll.size())) {
         const Lots& lots = city.lots();
         path_time_.head(city.paths().time.size()) = city.paths().time;
         road_time_ = times_at(element_delays(city.roads(), false), Vector::Zero(access.roads.toll.size()));
@@ -75,6 +80,7 @@ public:
         for (const auto& [taste, origins] : sort_groups(city_, mode)) {
             const Cruise* cruise = mode == cruising ? &add_cruise(taste, origins) : nullptr;
             for (const auto& [origin, destinations] : origins) {
+                monitor_.should_stop();
                 const Node source = ways.graph.source(origin);
                 const Vector& time = mode == riding ? path_time_ : road_time_;
                 add_departures(mode, destinations,
@@ -87,6 +93,7 @@ public:
 
 private:
     void find_exits(Node destination) {
+        monitor_.should_stop();
         const Lots& lots = city_.lots();
         Dijkstra walk(access_.paths.graph.node_count());
         walk.search(access_.paths.reversed, destination, -1, [&](const Arc& arc) {
@@ -120,7 +127,8 @@ private:
         Cruise& cruise = access_.cruises.emplace_back(access_.roads, taste, sources, targets(cruising, all));
         // Times only grow from here, and so the sum only shrinks.
         if (!cruise.converges(cruising_time_, 1))
-            refuse(origins.begin()->second.begin()->second[0], multiple_needed(cruise, cruising_time_));
+            refuse(origins.begin()->second.begin()->second[0],
+                   multiple_needed(cruise, cruising_time_, monitor_));
         return cruise;
     }
 
@@ -158,6 +166,7 @@ private:
 
     const City& city_;
     Access& access_;
+    Monitor& monitor_;
     Vector path_time_;
     Vector road_time_;
     Vector cruising_time_;
@@ -167,9 +176,9 @@ private:
 
 }  // namespace
 
-Access::Access(const City& city)
+Access::Access(const City& city, Monitor& monitor)
     : roads(city.roads()), paths(as_network(city.paths(), city.node_count())), trips(city.group_count()) {
-    Builder builder(city, *this);
+    Builder builder(city, *this, monitor);
     for (const Mode mode : modes) builder.add(mode);
 }
 

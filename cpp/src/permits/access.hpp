@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "permits/departures.hpp"
+#include "wardrop/numerics/control.hpp"
 #include "wardrop/permits/city.hpp"
 
 namespace wardrop::permits {
@@ -17,7 +18,7 @@ inline constexpr std::array modes{riding, reserved, cruising};
 /// refer to each other, so it stays where it is built.
 struct Access {
     /// Throws InputError if cruising need never end. Transit is priced here, once and for all.
-    explicit Access(const City& city);
+    Access(const City& city, Monitor& monitor);
     Access(const Access&) = delete;
     Access& operator=(const Access&) = delete;
     ~Access() = default;

@@ -11,7 +11,7 @@ namespace wardrop::permits {
 
 Equilibrium equilibrium(const City& city, const Policy& policy, const EquilibriumOptions& options,
                         const Control& control) {
-    require("tolerance", options.tolerance, {1e-13, 0.1, "from 1e-13 to 0.1"});
+    require("residual", options.residual, {1e-13, 0.1, "from 1e-13 to 0.1"});
     require("max_iterations", static_cast<double>(options.max_iterations), rule::non_negative);
     require("booking_fee", policy.booking_fee, {0, 1e12, "from 0 to 1e12"});
     require("bookings", policy.quota, {0, 1e15, "from 0 to 1e15"});

@@ -8,27 +8,35 @@
 namespace wardrop::permits {
 namespace {
 
-/// Origins times links. With less, starting the threads takes longer than the work.
+/// Origins times links. With less, starting the threads or reading the clock would cost more than it gains.
 constexpr Index least_parallel_work = 20'000;
 
 }  // namespace
 
-Loading::Loading(const City& city, int threads) : city_(city), access_(city), threads_(threads) {
+Loading::Loading(const City& city, Monitor& monitor, int threads)
+    : city_(city), monitor_(monitor), access_(city, monitor), threads_(threads) {
     for (const Mode mode : {cruising, reserved}) {
         for (Departures& departures : access_.departures[mode]) driving_.emplace_back(mode, &departures);
     }
-    if (std::ssize(driving_) * element_count() < least_parallel_work) threads_ = 1;
+    is_small_ = std::ssize(driving_) * element_count() < least_parallel_work;
 }
 
 bool Loading::set_policy(const Policy& policy) {
     parties_ = form_parties(city_, access_, policy);
-    return check_spaces(city_, parties_, policy);
+    return check_spaces(city_, parties_, policy, monitor_);
+}
+
+template <class Task>
+void Loading::for_each(Index count, const Task& task) {
+    parallel_for(count, is_small_ ? 1 : threads_, [&](Index at, int) {
+        if (!is_small_) monitor_.should_stop();
+        task(at);
+    });
 }
 
 template <class Task>
 void Loading::for_each_driving(const Task& task) {
-    parallel_for(std::ssize(driving_), threads_,
-                 [&](Index at, int) { task(driving_[at].first, *driving_[at].second); });
+    for_each(std::ssize(driving_), [&](Index at) { task(driving_[at].first, *driving_[at].second); });
 }
 
 void Loading::split_times(const Vector& time, std::array<Vector, modes.size()>& by_mode) const {
@@ -67,8 +75,7 @@ void Loading::choose_modes(double price) {
 
 void Loading::load(const Vector& time, double price) {
     split_times(time, time_);
-    parallel_for(std::ssize(access_.cruises), threads_,
-                 [&](Index at, int) { access_.cruises[at].price(time_[cruising]); });
+    for_each(std::ssize(access_.cruises), [&](Index at) { access_.cruises[at].price(time_[cruising]); });
     for_each_driving(
         [&](Mode mode, Departures& each) { each.price(time_[mode], time.tail(city_.lot_count())); });
     choose_modes(price);
@@ -141,6 +148,7 @@ void Loading::trace(Equilibrium& result) {
     const auto flow_of = [&](Mode mode, Index link_count) {
         Vector flow = Vector::Zero(link_count);
         for (Departures& departures : access_.departures[mode]) {
+            monitor_.should_stop();
             departures.load();
             flow += departures.flow().head(link_count);
         }

@@ -10,7 +10,8 @@ namespace wardrop::permits {
 /// search, then each lot's shadow price. Loads come in the same order: cars, searches, and parked cars.
 class Loading {
 public:
-    Loading(const City& city, int threads);
+    /// Its work is never cut short. It asks the monitor only so that an interrupt can be thrown.
+    Loading(const City& city, Monitor& monitor, int threads);
 
     /// Returns whether the spaces leave room to spare.
     bool set_policy(const Policy& policy);
@@ -37,14 +38,18 @@ public:
 
 private:
     template <class Task>
+    void for_each(Index count, const Task& task);
+    template <class Task>
     void for_each_driving(const Task& task);
     void split_times(const Vector& time, std::array<Vector, modes.size()>& by_mode) const;
     void add_loads(Mode mode, const Departures& departures, double weight, Vector& sum) const;
     void choose_modes(double price);
 
     City city_;
+    Monitor& monitor_;
     Access access_;
     int threads_;
+    bool is_small_ = false;
     std::vector<Party> parties_;
     std::vector<std::pair<Mode, Departures*>> driving_;
     std::array<Vector, modes.size()> time_;

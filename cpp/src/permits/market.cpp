@@ -17,7 +17,7 @@ Market::Market(const City& city, Monitor& monitor, int threads, bool reporting)
     : city_(city),
       monitor_(monitor),
       reporting_(reporting),
-      loading_(city_, threads),
+      loading_(city_, monitor, threads),
       congestion_(city_, loading_, monitor) {}
 
 void Market::start_from(const std::optional<State>& state) {
@@ -64,8 +64,8 @@ void Market::settle() {
         const bool moved = congestion_.step();
         ++iterations_;
         if (reporting_) monitor_.report({.stage = "Newton step", .step = iterations_, .gap = residual()});
-        const bool at_rounding = before < options_->tolerance && congestion_.error() > 0.5 * before;
-        if (!moved || (at_rounding && congestion_.error() < options_->tolerance)) return;
+        const bool at_rounding = before < options_->residual && congestion_.error() > 0.5 * before;
+        if (!moved || (at_rounding && congestion_.error() < options_->residual)) return;
     }
 }
 
@@ -125,7 +125,7 @@ Equilibrium Market::solve(const Policy& policy, const EquilibriumOptions& option
     options_ = &options;
     iterations_ = 0;
     // Newton's last step costs little, and leaves the payments and the full lots exact to any eye.
-    aim_ = std::max(0.01 * options.tolerance, 1e-13);
+    aim_ = std::max(0.01 * options.residual, 1e-13);
     congestion_.reset(loading_.set_policy(policy) ? 0.5 * aim_ : 0);
     start_from(options.warm_start);
     clear();
@@ -141,7 +141,7 @@ Equilibrium Market::solve(const Policy& policy, const EquilibriumOptions& option
     result.parked = loading_.loads().tail(lots);
     result.residual = residual();
     result.iterations = iterations_;
-    result.converged = result.residual <= options.tolerance;
+    result.converged = result.residual <= options.residual;
     loading_.account(policy, congestion_.price(), result);
     return result;
 }

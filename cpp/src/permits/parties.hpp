@@ -26,6 +26,7 @@ struct Party {
 std::vector<Party> form_parties(const City& city, const Access& access, const Policy& policy);
 
 /// Throws InfeasibleError unless those who must drive can all park. Returns whether they leave room to spare.
-bool check_spaces(const City& city, const std::vector<Party>& parties, const Policy& policy);
+bool check_spaces(const City& city, const std::vector<Party>& parties, const Policy& policy,
+                  Monitor& monitor);
 
 }  // namespace wardrop::permits

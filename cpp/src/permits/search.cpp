@@ -12,6 +12,8 @@ namespace {
 
 /// Fixed, so that the course of a search does not depend on the number of threads.
 constexpr std::size_t batch_size = 8;
+/// Of a search that tries all allocations: how many it solves between reports of its progress.
+constexpr std::size_t long_batch_size = 1024;
 /// Restarts in a row that may find nothing new to try.
 constexpr int patience = 50;
 
@@ -36,7 +38,7 @@ public:
         require("total", total, rule::non_negative);
         if (total != std::floor(total) || total > most_.sum()) {
             throw InputError("total is " + to_text(total) +
-                             "; it must be a whole number of permits, at most " + "one for each of the " +
+                             "; it must be a whole number of permits, at most one for each of the " +
                              to_text(most_.sum()) + " internal people");
         }
         for (Index group = 0; group < most_.size(); ++group) {
@@ -45,11 +47,10 @@ public:
     }
 
     Search run() {
-        std::vector<Vector> all;
-        const bool few = list_all(all);
+        std::int64_t count = 0;
+        const bool few = visit_all([&](const Vector&) { return ++count <= options_.evaluations; });
         if (few) {
-            consider({all[0]});
-            consider(all);
+            try_all();
         } else {
             consider(starts());
             for (int idle = 0; idle < patience && !spent();) {
@@ -73,16 +74,17 @@ private:
 
     bool spent() { return result_.evaluations >= options_.evaluations || monitor_.should_stop(); }
 
-    /// Every allocation, unless there are more than may be evaluated.
-    bool list_all(std::vector<Vector>& all) const {
+    /// Passes each allocation to `visit`, until that returns false or the time is up. True if none is left.
+    template <class Visit>
+    bool visit_all(const Visit& visit) {
         Vector permits = Vector::Zero(most_.size());
         double loose = total_;
-        while (std::ssize(all) < options_.evaluations) {
+        do {
             for (const Index group : eligible_) {
                 if (loose == 0) break;
                 loose -= permits[group] = std::min(loose, most_[group]);
             }
-            all.push_back(permits);
+            if (!visit(permits)) return false;
             // Like an odometer: the first group that can take one from those before it does, and they refill.
             const auto next = std::ranges::find_if(eligible_, [&](Index group) {
                 if (loose > 0 && permits[group] < most_[group]) return true;
@@ -92,8 +94,20 @@ private:
             if (next == eligible_.end()) return true;
             ++permits[*next];
             --loose;
-        }
+        } while (!monitor_.should_stop());
         return false;
+    }
+
+    void try_all() {
+        std::vector<Vector> batch;
+        visit_all([&](const Vector& permits) {
+            batch.push_back(permits);
+            // The first goes alone, to be the warm start of the rest.
+            if (result_.evaluations == 0 || batch.size() == long_batch_size)
+                consider(std::exchange(batch, {}));
+            return true;
+        });
+        consider(std::move(batch));
     }
 
     /// Equal shares of the people in `first`, and what is left likewise among the others.
@@ -149,6 +163,7 @@ private:
     Vector marginal_effects() {
         std::vector<Vector> probes;
         for (const Index group : eligible_) {
+            if (result_.evaluations + std::ssize(probes) >= options_.evaluations) break;
             probes.push_back(now_.permits);
             probes.back()[group] += now_.permits[group] < most_[group] ? 1 : -1;
         }

@@ -1,6 +1,7 @@
 // Whether everybody who must drive can park: a maximum flow from parties through lots.
 #include <algorithm>
 #include <cmath>
+#include <string>
 
 #include "permits/parties.hpp"
 #include "wardrop/numerics/errors.hpp"
@@ -23,9 +24,10 @@ public:
         pipes_.push_back({tail, 0});
     }
 
-    double fill() {
+    double fill(Monitor& monitor) {
         double total = 0;
         while (find_path()) {
+            monitor.should_stop();
             double room = infinity;
             for (Index node = sink; node != source; node = pipes_[via_[node] ^ 1].head)
                 room = std::min(room, pipes_[via_[node]].room);
@@ -71,7 +73,8 @@ private:
 /// Parks the parties in lots that have `fraction` of their spaces, and the reserved ones `quota` in all.
 class Parking {
 public:
-    Parking(const Lots& lots, const std::vector<const Party*>& parties, double quota, double fraction)
+    Parking(const Lots& lots, const std::vector<const Party*>& parties, double quota, double fraction,
+            Monitor& monitor)
         : lots_(lots), pipes_(first_lot + lots.spaces.size() + std::ssize(parties)) {
         pipes_.add(market, Pipes::sink, fraction * quota);
         for (Index lot = 0; lot < lots.spaces.size(); ++lot)
@@ -87,7 +90,7 @@ public:
             }
             ++node;
         }
-        unparked_ = people_ - pipes_.fill();
+        unparked_ = people_ - pipes_.fill(monitor);
     }
 
     [[nodiscard]] bool fits() const { return unparked_ <= 1e-13 * people_; }
@@ -128,7 +131,8 @@ bool may_be_stuck(const Party& party, const Lots& lots) {
 
 }  // namespace
 
-bool check_spaces(const City& city, const std::vector<Party>& parties, const Policy& policy) {
+bool check_spaces(const City& city, const std::vector<Party>& parties, const Policy& policy,
+                  Monitor& monitor) {
     std::vector<const Party*> all;
     std::vector<const Party*> counted;
     for (const Party& party : parties) {
@@ -140,9 +144,9 @@ bool check_spaces(const City& city, const std::vector<Party>& parties, const Pol
     // A quota on some drivers only is no flow problem. Then both of these must fit, though that is no proof.
     bool spare = true;
     const auto check = [&](const std::vector<const Party*>& drivers, double quota) {
-        if (Parking(city.lots(), drivers, quota, 1 - 1e-6).fits()) return;
+        if (Parking(city.lots(), drivers, quota, 1 - 1e-6, monitor).fits()) return;
         spare = false;
-        Parking(city.lots(), drivers, quota, 1)
+        Parking(city.lots(), drivers, quota, 1, monitor)
             .require_fit(policy.sharing == Sharing::tradable ? "permits" : "bookings");
     };
     check(counted, policy.quota);

@@ -78,7 +78,7 @@ class Search:
 def equilibrium(
     city: City,
     policy: Policy,
-    tolerance: float,
+    residual: float,
     max_iterations: int,
     warm_start: State | None,
     control: Control,

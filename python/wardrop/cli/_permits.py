@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,20 +12,17 @@ import typer
 from wardrop import permits
 from wardrop._arrays import Floats
 from wardrop._errors import InputError
-from wardrop._progress_line import progress_line
 from wardrop.cli._default_command import by_default
 from wardrop.cli._groups import with_groups
-from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
-from wardrop.cli._permits_input import Source, write_example
-from wardrop.cli._report import Report, deliver
+from wardrop.cli._permits_input import Source
+from wardrop.cli._report import Output, Report
+from wardrop.cli._running import Running, Seeded
 from wardrop.io._results._csv import flat
-from wardrop.permits._equilibrium import MAX_ITERATIONS, TOLERANCE
+from wardrop.permits._equilibrium import MAX_ITERATIONS, RESIDUAL
 from wardrop.plot import _permits as plots
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = ["app", "write_example"]
 
 app = typer.Typer(
     cls=by_default("compare"),
@@ -59,7 +54,7 @@ Total = Annotated[
 
 
 @dataclass(frozen=True)
-class Solving:
+class Solving(Running):
     bookings: Annotated[
         int | None,
         typer.Option(help="Spaces open to paid booking.", show_default="permits less internal car owners"),
@@ -67,14 +62,12 @@ class Solving:
     booking_fee: Annotated[
         float | None, typer.Option(help="The fee of a booking.", show_default="that of public parking")
     ] = None
-    tolerance: Annotated[float, typer.Option(help="The residual to reach.")] = TOLERANCE
+    residual: Annotated[float, typer.Option(help="The residual to reach.")] = RESIDUAL
     max_iterations: Annotated[int, typer.Option(help="The most Newton steps.")] = MAX_ITERATIONS
-    threads: Threads = None
-    time_limit: TimeLimit = None
 
 
 @dataclass(frozen=True)
-class Searching:
+class Searching(Seeded):
     method: Annotated[str, typer.Option(help="direct, or the paper's kriging.")] = "direct"
     evaluations: Annotated[
         int | None,
@@ -82,22 +75,6 @@ class Searching:
             help="The most equilibria in a search.", show_default="30 an internal group, 600 to 6,000"
         ),
     ] = None
-    seed: Seed = 0
-    threads: Threads = None
-    time_limit: TimeLimit = None
-
-
-@dataclass(frozen=True)
-class Output:
-    json: Json = False
-    out: Out = None
-    plot: Plot = None
-
-
-@contextmanager
-def _arguments(options: Solving | Searching) -> Iterator[dict[str, Any]]:
-    with progress_line() as progress:
-        yield asdict(options) | {"progress": progress}
 
 
 def _records(table: pd.DataFrame) -> Any:
@@ -117,7 +94,7 @@ def _equilibrium(
 ) -> None:
     """Who rides, who parks where, and the price of a permit."""
     city = source.read()
-    with _arguments(solving) as arguments:
+    with solving.arguments() as arguments:
         result = permits.equilibrium(city, policy=policy.value, **arguments)
     names = ("policy", "residual", "iterations", "price", "permits", "permits_used", "welfare", "gini")
     tables = {"groups": result.to_frame(), "lots": result.lot_frame(), "roads": result.road_frame()}
@@ -133,7 +110,7 @@ def _equilibrium(
         excerpt=rows[brief] if table is Rows.GROUPS else None,
         details={"measures": result.measures()} | {name: _records(other) for name, other in tables.items()},
     )
-    deliver(context, report, **asdict(output))
+    output.deliver(context, report)
 
 
 @app.command("compare")
@@ -143,7 +120,7 @@ def _compare(
 ) -> None:
     """No sharing, paid booking and tradable permits side by side."""
     city = source.read()
-    with _arguments(solving) as arguments:
+    with solving.arguments() as arguments:
         result = permits.compare(city, **arguments)
     table = result.to_frame()
     table = table.astype(object).where(table.notna(), None)
@@ -161,7 +138,7 @@ def _compare(
         converged=result.converged,
         most_rows=len(table),
     )
-    deliver(context, report, **asdict(output))
+    output.deliver(context, report)
 
 
 @app.command("allocate")
@@ -176,7 +153,7 @@ def _allocate(
 ) -> None:
     """Who should be given the permits."""
     city = source.read()
-    with _arguments(searching) as arguments:
+    with searching.arguments() as arguments:
         result = permits.allocate(city, total, objective=objective, **arguments)
     names = ("objective", "method", "gini", "welfare", "price", "evaluations", "heuristic", "seed")
     table = result.to_frame()
@@ -192,7 +169,7 @@ def _allocate(
         excerpt=table.loc[table["internal"], ["origin", "destination", "car", "people", "permits"]],
         most_rows=20,
     )
-    deliver(context, report, **asdict(output))
+    output.deliver(context, report)
 
 
 def _with_allocations(table: pd.DataFrame, groups: permits.Groups, allocations: Floats) -> pd.DataFrame:
@@ -216,18 +193,18 @@ def _frontier(
 ) -> None:
     """How much welfare each step toward equity costs."""
     city = source.read()
-    with _arguments(searching) as arguments:
+    with searching.arguments() as arguments:
         result = permits.frontier(city, total, points=points, **arguments)
     report = Report(
         "Parking permits: equity against welfare",
-        {"method": searching.method, "heuristic": True, "seed": searching.seed},
+        {"method": searching.method, "heuristic": result.heuristic, "seed": result.seed},
         _with_allocations(result.to_frame(), city.groups, result.allocation),
         "allocations",
         lambda: plots.permits_frontier(result),
         converged=result.converged,
         excerpt=result.to_frame(),
     )
-    deliver(context, report, **asdict(output))
+    output.deliver(context, report)
 
 
 @app.command("sweep")
@@ -248,14 +225,14 @@ def _sweep(
 ) -> None:
     """The fairest and the best allocation for each number of permits."""
     wanted, city = None if totals is None else _totals(totals), source.read()
-    with _arguments(searching) as arguments:
+    with searching.arguments() as arguments:
         result = permits.sweep(city, wanted, **arguments)
     brief = result.to_frame()
     # The frame has the two objectives of each total one after the other.
     pairs = np.stack([result.lowest_gini.allocation, result.highest_welfare.allocation], axis=1)
     report = Report(
         "Parking permits: how many to issue",
-        {"method": searching.method, "heuristic": True, "seed": searching.seed},
+        {"method": searching.method, "heuristic": result.heuristic, "seed": result.seed},
         _with_allocations(brief, city.groups, pairs.reshape(len(brief), -1)),
         "allocations",
         lambda: plots.permits_sweep(result),
@@ -263,7 +240,7 @@ def _sweep(
         excerpt=brief,
         most_rows=22,
     )
-    deliver(context, report, **asdict(output))
+    output.deliver(context, report)
 
 
 def _totals(text: str) -> list[int]:

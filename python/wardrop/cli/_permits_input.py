@@ -10,7 +10,7 @@ import typer
 
 from wardrop import permits
 from wardrop._errors import InputError
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._table_options import TableFlags
 from wardrop.io._permits import read_permits
 from wardrop.io._results._csv import write_csv
 
@@ -22,16 +22,12 @@ def _table(text: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Source:
+class Source(TableFlags):
     roads: Annotated[Path | None, _table("Road links, as a table, a TNTP file or a GMNS folder.")] = None
     lots: Annotated[Path | None, _table("Reserved and public lots.")] = None
     groups: Annotated[Path | None, _table("People by origin, destination and car ownership.")] = None
     walks: Annotated[Path | None, _table("Walking links.")] = None
     transit: Annotated[Path | None, _table("Transit links.")] = None
-    column: Column = None
-    encoding: Encoding = None
-    decimal: Decimal = None
-    sheet: Sheet = None
 
     def read(self) -> permits.City:
         if not any((self.roads, self.lots, self.groups, self.walks, self.transit)):
@@ -39,9 +35,8 @@ class Source:
         if self.roads is None or self.lots is None or self.groups is None:
             missing = " and ".join(f"--{name}" for name in _NEEDED if getattr(self, name) is None)
             raise InputError(f"give {missing} too, or no tables at all for the built-in example")
-        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
         return read_permits(
-            self.roads, self.lots, self.groups, walks=self.walks, transit=self.transit, **options
+            self.roads, self.lots, self.groups, walks=self.walks, transit=self.transit, **self.options()
         )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,9 +9,10 @@ import numpy as np
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_choice, as_integer
-from wardrop._control import Progress, ProgressCallback, countdown
+from wardrop._control import ProgressCallback
 from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, warn
 from wardrop._frozen import Result
+from wardrop._stopwatch import Stopwatch
 from wardrop.permits._city import City
 from wardrop.permits._equilibrium import Solver, controls
 from wardrop.permits._inputs import frame
@@ -64,6 +64,10 @@ class Found:
     exhaustive: bool
     finished: bool
 
+    @property
+    def heuristic(self) -> bool:
+        return not (self.exhaustive and all(trial.solved for trial in self.trials))
+
 
 class Searcher:
     """Runs any number of searches on one city, within one time limit."""
@@ -80,9 +84,9 @@ class Searcher:
     ) -> None:
         self.solver = Solver(city, controls(threads, time_limit, progress))
         self._silent = Solver(city, controls(threads, time_limit, None))
-        self._time_left, self._progress = countdown(time_limit), progress
+        self._watch = Stopwatch(time_limit, progress)
         self._method = as_choice("method", method, METHODS)
-        self._seed = as_integer("seed", seed, highest=2**63 - 1)
+        self.seed = as_integer("seed", seed, highest=2**64 - 1)
         self._most = np.floor(city.groups.people) * city.groups.internal
         usual = np.clip(30 * np.count_nonzero(self._most), 600, 6000)
         self._evaluations = as_integer("evaluations", usual if evaluations is None else evaluations, 1, 10**6)
@@ -99,36 +103,32 @@ class Searcher:
     def run(self, total: int, objective: Objective) -> Found:
         city, before = self.solver.city, self.solver.cost_before()
         if self._method == "kriging" and 0 < total < self._most.sum():
-            found = self._krige(total, objective)
-        else:
-            start = city.groups.permits if city.groups.permits.sum() == total else np.zeros(0)
-            options = _core.permits.SearchOptions(objective, self._evaluations, self._seed, start)
-            with city.groups._naming():
-                search = _core.permits.search(city._native, before, total, options, self.solver.control())
-            found = Found(search.trials, search.evaluations, search.exhaustive, search.finished)
-        return found
+            return self._krige(total, objective)
+        start = city.groups.permits if city.groups.permits.sum() == total else np.zeros(0)
+        options = _core.permits.SearchOptions(objective, self._evaluations, self.seed, start)
+        with city.groups._naming():
+            search = _core.permits.search(city._native, before, total, options, self.solver.control())
+        return Found(search.trials, search.evaluations, search.exhaustive, search.finished)
 
     def require_feasible(self, trials: list[Trial]) -> None:
         """If the spaces were too few in every trial, say why."""
-        if self._time_left() != 0 and not any(trial.solved for trial in trials):
+        if self._watch.seconds_left() > 0 and not any(trial.solved for trial in trials):
             self.solver.tradable(trials[-1].permits)
 
     def _krige(self, total: int, objective: Objective) -> Found:
-        eligible, trials, began = self._most > 0, list[Trial](), time.monotonic()
+        eligible, trials = self._most > 0, list[Trial]()
 
         def score(batch: Floats) -> Floats | None:
             allocations = np.zeros((len(batch), len(eligible)))
             allocations[:, eligible] = batch
             trials.extend(try_all(self._silent, allocations))
-            if self._progress is not None:
-                seconds = time.monotonic() - began
-                self._progress(Progress("allocation", len(trials), self._evaluations, None, seconds))
+            self._watch.report("allocation", len(trials), self._evaluations)
             scores = [objective.score(trial) for trial in trials[-len(batch) :]]
-            return None if self._time_left() == 0 else np.array(scores)
+            return None if self._watch.seconds_left() == 0 else np.array(scores)
 
         most = self._most[eligible]
-        surrogate_search(score, most, total, self._evaluations, self._seed, Kriging(len(most)))
-        return Found(trials, len(trials), False, self._time_left() != 0)
+        surrogate_search(score, most, total, self._evaluations, self.seed, Kriging(len(most)))
+        return Found(trials, len(trials), False, self._watch.seconds_left() > 0)
 
 
 def allocate(
@@ -174,9 +174,9 @@ def allocate(
         welfare=result.welfare,
         price=result.price,
         evaluations=found.evaluations,
-        heuristic=not (found.exhaustive and all(trial.solved for trial in found.trials)),
+        heuristic=found.heuristic,
         converged=converged,
-        seed=seed,
+        seed=searcher.seed,
         equilibrium=result,
         trials=Trials._of(city, found.trials, converged),
     )

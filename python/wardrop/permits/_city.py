@@ -34,7 +34,7 @@ class City(Input):
     _native: _core.permits.City
     #: For each one-way path of the core, its row among the transit links followed by the walks.
     _path_row: Indices
-    #: The solution without sharing, by tolerance, since every benefit is measured from it.
+    #: The solution without sharing, by the residual asked for, since every benefit is measured from it.
     _baselines: dict[float, dict[str, Any]]
 
     def __init__(

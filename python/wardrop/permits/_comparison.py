@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from wardrop._control import ProgressCallback
 from wardrop._frozen import Result
 from wardrop.permits._city import City
-from wardrop.permits._equilibrium import MAX_ITERATIONS, TOLERANCE, Solver, controls, warned
+from wardrop.permits._equilibrium import MAX_ITERATIONS, RESIDUAL, Solver, controls, warned
 from wardrop.permits._result import Equilibrium
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Comparison(Result):
         return float(max(result.residual for result in vars(self).values()))
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a measure and one column a policy, as in the paper's Table 3."""
+        """One row a measure and one column a policy, as in the paper's Table 3. One without meaning is NA."""
         import pandas as pd
 
         columns = {name: result.measures() for name, result in vars(self).items()}
@@ -48,14 +48,14 @@ def compare(
     *,
     bookings: int | None = None,
     booking_fee: float | None = None,
-    tolerance: float = TOLERANCE,
+    residual: float = RESIDUAL,
     max_iterations: int = MAX_ITERATIONS,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Comparison:
     """No sharing, paid booking and tradable permits. The arguments are those of `equilibrium`."""
-    solver = Solver(city, controls(threads, time_limit, progress), tolerance, max_iterations)
+    solver = Solver(city, controls(threads, time_limit, progress), residual, max_iterations)
     held = city.groups.permits if allocation is None else city.groups._allocation(allocation)
     return Comparison(
         no_sharing=warned(solver.no_sharing()),

@@ -16,7 +16,7 @@ from wardrop.permits._city import City
 from wardrop.permits._result import Equilibrium
 
 POLICIES = ("no-sharing", "paid-booking", "tradable")
-TOLERANCE = 1e-8
+RESIDUAL = 1e-8
 MAX_ITERATIONS = 1000
 
 #: Gives the control for the next of several solves, with what is left of their common time limit.
@@ -35,7 +35,7 @@ def equilibrium(
     policy: str = "tradable",
     bookings: int | None = None,
     booking_fee: float | None = None,
-    tolerance: float = TOLERANCE,
+    residual: float = RESIDUAL,
     max_iterations: int = MAX_ITERATIONS,
     warm_start: Equilibrium | None = None,
     threads: int | None = None,
@@ -50,6 +50,7 @@ def equilibrium(
         bookings: The reserved spaces that external people may book. By default, as many as there are permits
             beyond one for each internal car owner.
         booking_fee: By default, the mean fee of the public spaces.
+        residual: The largest relative error to leave in a road's flow, a lot or the market.
         warm_start: Any earlier result on the same roads and lots.
     """
     require_type("city", city, City)
@@ -61,7 +62,7 @@ def equilibrium(
     if warm_start is not None:
         require_type("warm_start", warm_start, Equilibrium)
     held = city.groups.permits if allocation is None else city.groups._allocation(allocation)
-    solver = Solver(city, controls(threads, time_limit, progress), tolerance, max_iterations)
+    solver = Solver(city, controls(threads, time_limit, progress), residual, max_iterations)
     if policy == "paid-booking":
         return warned(solver.paid_booking(held, bookings, booking_fee, warm_start))
     return warned(
@@ -87,13 +88,13 @@ class Solver:
         self,
         city: City,
         control: Controls,
-        tolerance: float = TOLERANCE,
+        residual: float = RESIDUAL,
         max_iterations: int = MAX_ITERATIONS,
     ) -> None:
         require_type("city", city, City)
         self.city = city
         self.control = control
-        self._tolerance = as_number("tolerance", tolerance)
+        self._residual = as_number("residual", residual)
         self._max_iterations = as_integer("max_iterations", max_iterations)
         self._nobody = np.zeros(len(city.groups))
         self._baseline: dict[str, Any] | None = None
@@ -121,11 +122,11 @@ class Solver:
         return self._result("tradable", fields, held, total)
 
     def baseline(self) -> dict[str, Any]:
-        self._baseline = self._baseline or self.city._baselines.get(self._tolerance)
+        self._baseline = self._baseline or self.city._baselines.get(self._residual)
         if self._baseline is None:
             self._baseline = self._solve(_core.permits.Sharing.none, self._nobody, 0, 0, None)
             if self._baseline["converged"]:
-                self.city._baselines[self._tolerance] = self._baseline
+                self.city._baselines[self._residual] = self._baseline
         return self._baseline
 
     def cost_before(self) -> Floats:
@@ -149,7 +150,7 @@ class Solver:
         state = None if start is None else start._state()
         with self.city.groups._naming():
             return _core.permits.equilibrium(
-                self.city._native, policy, self._tolerance, self._max_iterations, state, self.control()
+                self.city._native, policy, self._residual, self._max_iterations, state, self.control()
             )
 
     def _result(self, policy: str, solved: dict[str, Any], held: Floats, permits: int) -> Equilibrium:

@@ -114,7 +114,8 @@ class Lots(Input):
             "search_power": search_power,
         }
         with self._naming():
-            kinds = one_each("lot", "kind", np.array(kind, dtype=object).astype(np.str_), len(self))
+            given = as_ids("lot", "kind", kind)
+            kinds = one_each("lot", "kind", np.array([str(each) for each in given]).squeeze(), len(self))
             for index in np.flatnonzero(~np.isin(kinds, KINDS)).tolist():
                 problem = f"kind is '{kinds[index]}'; it must be one of {', '.join(KINDS)}"
                 raise InputError(problem, item="lot", index=index)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import warnings
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -11,6 +10,8 @@ import numpy as np
 
 from wardrop._arrays import Floats
 from wardrop._extras import import_extra
+from wardrop._stopwatch import check_interrupt
+from wardrop.permits._trials import feasible
 
 #: The paper's sample size at the start, and its growth in each round.
 BATCH = 20
@@ -21,22 +22,11 @@ _WEIGHTS = (0.3, 0.5, 0.8, 0.95)
 _SPREADS = (0.2, 0.05, 0.01)
 #: The likelihood's gradient takes time and memory of points^2 x groups, so it sees no more points than this.
 _MOST_FOR_LIKELIHOOD = 120
+#: A fit takes time of points^3 and cannot be interrupted, so it sees so many, those nearest the best.
+_MOST_FOR_FIT = 1000
 
 #: From points in the unit cube and their scores, and further points, to the predictions for those.
 Surrogate: TypeAlias = Callable[[Floats, Floats, Floats], Floats]
-
-
-def feasible(points: Floats, most: Floats, total: float) -> Floats:
-    """Whole allocations of `total` near these rows: each is shifted alike within its bounds, then rounded."""
-    low, high = -(points / most).max(axis=1), 1 - (points / most).min(axis=1)
-    for _ in range(52):
-        shift = (low + high) / 2
-        shifted = np.clip(points + shift[:, None] * most, 0, most)
-        short = shifted.sum(axis=1) < total
-        low, high = np.where(short, shift, low), np.where(short, high, shift)
-    whole = np.floor(shifted)
-    rank = np.argsort(np.argsort(whole - shifted, axis=1, kind="stable"), axis=1)
-    return np.asarray(whole + (rank < total - whole.sum(axis=1, keepdims=True)))
 
 
 def symmetric_latin_hypercube(random: np.random.Generator, count: int, size: int) -> Floats:
@@ -61,24 +51,34 @@ class Kriging:
         if len(points) >= 1.5 * self._estimated_at:
             self._estimated_at = len(points)
             chosen = np.unique(np.linspace(0, len(points) - 1, _MOST_FOR_LIKELIHOOD).astype(int))
-            self._kernel = self._fit(points[chosen], scores[chosen], _maximise_likelihood).kernel_
-        return np.asarray(self._fit(points, scores, None).predict(candidates))
+            self._maximise_likelihood(self._fit(points[chosen], scores[chosen]))
+        distance = np.square(points - points[scores.argmin()]).sum(axis=1)
+        near = np.sort(np.argsort(distance, kind="stable")[:_MOST_FOR_FIT])
+        return np.asarray(self._fit(points[near], scores[near]).predict(candidates))
 
-    def _fit(self, points: Floats, scores: Floats, optimizer: Any) -> Any:
+    def _fit(self, points: Floats, scores: Floats) -> Any:
+        check_interrupt()
         process = self._library.GaussianProcessRegressor(
-            self._kernel, alpha=1e-6, optimizer=optimizer, normalize_y=True
+            self._kernel, alpha=1e-6, optimizer=None, normalize_y=True
         )
-        with warnings.catch_warnings():
-            # A length at its bound only says that the group hardly matters.
-            warnings.filterwarnings("ignore", "The optimal value found")
-            return process.fit(points, scores)
+        return process.fit(points, scores)
 
+    def _maximise_likelihood(self, process: Any) -> None:
+        """The library's own search would warn of each length at its bound, which does no harm here."""
+        from scipy.optimize import minimize
 
-def _maximise_likelihood(function: Any, start: Floats, bounds: Any) -> tuple[Floats, float]:
-    from scipy.optimize import minimize
+        def loss(logarithms: Floats) -> tuple[float, Floats]:
+            check_interrupt()
+            value, gradient = process.log_marginal_likelihood(
+                logarithms, eval_gradient=True, clone_kernel=False
+            )
+            return -value, -gradient
 
-    best = minimize(function, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 20})
-    return best.x, float(best.fun)
+        kernel = self._kernel
+        best = minimize(
+            loss, kernel.theta, jac=True, method="L-BFGS-B", bounds=kernel.bounds, options={"maxiter": 20}
+        )
+        self._kernel = kernel.clone_with_theta(best.x)
 
 
 def _scaled(values: Floats) -> Floats:

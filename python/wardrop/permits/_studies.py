@@ -15,8 +15,7 @@ from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, In
 from wardrop._frozen import Result
 from wardrop.permits._allocation import OBJECTIVES, Objective, Searcher
 from wardrop.permits._city import City
-from wardrop.permits._kriging import feasible
-from wardrop.permits._trials import Trial, Trials, try_all
+from wardrop.permits._trials import Trial, Trials, feasible, try_all
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +28,10 @@ _SWEEP_POINTS = 11
 class Frontier(Trials):
     """Allocations that no other one tried beats on both counts, from the fairest to the highest welfare."""
 
+    #: False only if every allocation was tried.
+    heuristic: bool
+    seed: int
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Result):
@@ -36,6 +39,9 @@ class Sweep(Result):
 
     lowest_gini: Trials
     highest_welfare: Trials
+    #: False only if every allocation of every number was tried.
+    heuristic: bool
+    seed: int
 
     @property
     def converged(self) -> bool:
@@ -82,7 +88,9 @@ def frontier(
             f"no allocation that was tried of {total:,} permits leaves internal people better off on "
             "average, so their benefits have no Gini; issue another number"
         )
-    return Frontier._of(city, _thinned(best, points), converged)
+    return Frontier._of(
+        city, _thinned(best, points), converged, heuristic=searches[0].heuristic, seed=searcher.seed
+    )
 
 
 def _undominated(trials: Iterable[Trial]) -> list[Trial]:
@@ -130,17 +138,18 @@ def sweep(
     By default, eleven totals from one permit for each internal car owner to one for each reserved space.
     """
     searcher = Searcher(city, method, evaluations, seed, threads, time_limit, progress)
-    if isinstance(totals, Iterable) and not isinstance(totals, str):
+    if isinstance(totals, Iterable) and not isinstance(totals, str | bytes | np.ndarray):
         totals = list(totals)
     wanted = _usual_totals(city) if totals is None else as_floats("entry", "totals", totals).tolist()
     if not wanted:
         raise InputError("totals is empty; it must have at least one number of permits")
     goals = [Objective(*weights) for weights in OBJECTIVES.values()]
     best: list[list[Trial]] = []
-    finished = True
+    finished, heuristic = True, False
     for total in sorted({searcher.total(total) for total in wanted}):
         searches = [searcher.run(total, goal) for goal in goals]
         finished &= all(found.finished for found in searches)
+        heuristic |= searches[0].heuristic
         tried = [trial for found in searches for trial in found.trials]
         best.append([min(tried, key=goal.score) for goal in goals])
     searcher.require_feasible([pair[0] for pair in best])
@@ -149,7 +158,8 @@ def sweep(
         warn(
             f"there is no equilibrium with {listing(failed)} permits; `allocate` gives the cause", DataWarning
         )
-    return Sweep(*(Trials._of(city, trials, converged) for trials in zip(*best, strict=True)))
+    fairest, richest = (Trials._of(city, trials, converged) for trials in zip(*best, strict=True))
+    return Sweep(fairest, richest, heuristic, searcher.seed)
 
 
 def _usual_totals(city: City) -> list[int]:

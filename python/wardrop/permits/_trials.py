@@ -62,6 +62,19 @@ class Trials(Result):
         )
 
 
+def feasible(points: Floats, most: Floats, total: float) -> Floats:
+    """Whole allocations of `total` near these rows: each is shifted alike within its bounds, then rounded."""
+    low, high = -(points / most).max(axis=1), 1 - (points / most).min(axis=1)
+    for _ in range(52):
+        shift = (low + high) / 2
+        shifted = np.clip(points + shift[:, None] * most, 0, most)
+        short = shifted.sum(axis=1) < total
+        low, high = np.where(short, shift, low), np.where(short, high, shift)
+    whole = np.floor(shifted)
+    rank = np.argsort(np.argsort(whole - shifted, axis=1, kind="stable"), axis=1)
+    return np.asarray(whole + (rank < total - whole.sum(axis=1, keepdims=True)))
+
+
 def try_all(solver: Solver, allocations: Floats) -> list[Trial]:
     """The outcome of each row. The first serves as a warm start for all."""
     city, before = solver.city, solver.cost_before()

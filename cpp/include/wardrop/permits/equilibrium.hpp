@@ -39,7 +39,8 @@ struct State {
 };
 
 struct EquilibriumOptions {
-    double tolerance = 1e-8;
+    /// The largest residual that counts as converged.
+    double residual = 1e-8;
     /// Newton steps.
     std::int64_t max_iterations = 1000;
     std::optional<State> warm_start = std::nullopt;
