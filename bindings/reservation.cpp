@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "common.hpp"
@@ -45,7 +46,7 @@ void bind_inputs(py::module_ module) {
         .def(py::init<Matrix, DemandCurve, Disutility, Disutility, Stays, double>(), "density"_a, "demand"_a,
              "time_disutility"_a, "region_disutility"_a, "stays"_a, "consumer_weight"_a);
     py::class_<DesignOptions>(module, "DesignOptions")
-        .def(py::init<double, bool, std::uint64_t>(), "target"_a, "adjust"_a, "seed"_a);
+        .def(py::init<double, bool, std::uint64_t>(), "failure_rate"_a, "adjust"_a, "seed"_a);
 }
 
 void bind_results(py::module_ module) {
@@ -88,12 +89,11 @@ void bind_reservation(py::module_ module) {
                py::overload_cast<const Lots&, const Bookings&, const Stays&, const SimulationOptions&,
                                  const Control&>(simulate),
                "lots"_a, "bookings"_a, "stays"_a, "options"_a, "control"_a, ReleaseGil());
-    module.def(
-        "price", [](const Market& market, const ServiceRule& rule) { return price(market, rule); },
-        "market"_a, "rule"_a, ReleaseGil());
+    module.def("price", py::overload_cast<const Market&, const ServiceRule&, const Control&>(price),
+               "market"_a, "rule"_a, "control"_a, ReleaseGil());
     module.def("design", design, "lots"_a, "market"_a, "rule"_a, "options"_a, "control"_a, ReleaseGil());
     module.def("capacity", capacity, "lots"_a, "region_flexibility"_a, "time_flexibility"_a, "stays"_a,
-               "target"_a, "options"_a, "control"_a, ReleaseGil());
+               "failure_rate"_a, "options"_a, "control"_a, ReleaseGil());
 }
 
 }  // namespace wardrop::bindings

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 import wardrop as wd
-from wardrop.cli._reservation import write_example
+from wardrop.cli._reservation_input import write_example
 
 METERS = "Meter,X (ft),Y (ft),Current price\nA,0,0,2\nB,50,0,3\nC,100,0,\n"
-QUICK = ("--target", 0.08)
+QUICK = ("--failure-rate", 0.08)
 
 
 @pytest.fixture(autouse=True)
@@ -87,7 +87,7 @@ def test_periods_from_observations(command, tmp_path):
         (METERS, "", "line 4: current_price is missing"),
         (METERS, "--current-price -1", "line 4: lot C: price is -1"),
         (METERS, "--current-price 1 --potential 1 --sensitivity 1", "two ways"),
-        (METERS, "--current-price 1 --target 5", "target is 5"),
+        (METERS, "--current-price 1 --failure-rate 5", "failure_rate is 5"),
         (METERS.replace("B,", "A,"), "", "line 3"),
         ("id,street\n1,Main\n", "", "needs latitude and longitude"),
         ("id,location\n1,Main\n", "", "line 2: location is 'Main'"),

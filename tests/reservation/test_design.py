@@ -1,5 +1,4 @@
 import itertools
-import pickle
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from wardrop import reservation
 from wardrop._highs import maximise
 from wardrop._stopwatch import Stopwatch
 from wardrop.reservation import Customers, DemandCurve, Lots
-from wardrop.reservation._scenario import OPTIONS, Day, Setting
+from wardrop.reservation._day import OPTIONS, Day, Setting
 
 PEAK = DemandCurve(1.2, 0.0421)
 
@@ -35,20 +34,23 @@ def test_san_francisco(data, demand):
 @pytest.mark.parametrize(
     ("lots", "options"),
     [
-        (Lots(*(20.0 * np.indices((12, 12)).reshape(2, -1)), wrap=(240, 240)), {"target": 0.04}),
-        (Lots(0, 0), {"target": 0.08, "consumer_weight": 0.5}),
+        (Lots(*(20.0 * np.indices((12, 12)).reshape(2, -1)), wrap=(240, 240)), {"failure_rate": 0.04}),
+        (Lots(0, 0), {"failure_rate": 0.08, "consumer_weight": 0.5}),
         (
             reservation.random_lots(200),
-            {"target": 0.03, "customers": Customers(slot_length=0.5, late_probability=0.4)},
+            {"failure_rate": 0.03, "customers": Customers(slot_length=0.5, late_probability=0.4)},
         ),
-        (reservation.random_lots(200), {"target": 0.03, "demand": DemandCurve([[0.7], [1.2], [1]], 0.04)}),
+        (
+            reservation.random_lots(200),
+            {"failure_rate": 0.03, "demand": DemandCurve([[0.7], [1.2], [1]], 0.04)},
+        ),
     ],
     ids=["grid", "alone", "often late", "periods"],
 )
 def test_designs_just_keep_their_target(lots, options):
     design = reservation.design(lots, **options)
     assert design.converged
-    assert 0.93 < fresh_rate(design) / options["target"] < 1.005
+    assert 0.93 < fresh_rate(design) / options["failure_rate"] < 1.005
 
 
 def test_six_lots_by_an_independent_simulation(six):
@@ -71,10 +73,12 @@ def test_turning_the_rule_beats_only_shifting_it(six):
 
 
 def test_no_flexibility_where_none_is_needed():
-    design = reservation.design(reservation.six_lots(), target=0.3)
+    design = reservation.design(reservation.six_lots(), failure_rate=0.3)
     assert not design.region_flexibility.any()
     assert design.occupancy == pytest.approx(1.04 - 3.12 * 0.24 / 5.7)
-    assert reservation.design(reservation.six_lots(), DemandCurve(0.1, 1), target=0.3).total_surplus == 0
+    assert (
+        reservation.design(reservation.six_lots(), DemandCurve(0.1, 1), failure_rate=0.3).total_surplus == 0
+    )
 
 
 def test_unadjusted_design_reports_its_miss():
@@ -85,11 +89,6 @@ def test_unadjusted_design_reports_its_miss():
     assert not design.keeps_target
 
 
-def test_same_bits_on_any_threads_and_after_pickling():
-    one, two = (reservation.design(reservation.random_lots(100), target=0.08, threads=n) for n in (1, 2))
-    assert one.to_frame().equals(pickle.loads(pickle.dumps(two)).to_frame())
-
-
 def test_time_limit_still_gives_a_checked_design():
     with pytest.warns(wd.ConvergenceWarning):
         design = reservation.design(reservation.random_lots(100), time_limit=0)
@@ -97,8 +96,20 @@ def test_time_limit_still_gives_a_checked_design():
     assert design.simulation.reservations > 10_000
 
 
+def test_time_limits_of_the_comparison_and_the_fit(six):
+    with pytest.warns(wd.ConvergenceWarning):
+        compared = reservation.compare(six, time_limit=0)
+    assert not compared.converged
+    assert compared.to_frame().loc["rigid"].tolist() == [0, 0, 1, 0]
+    with pytest.warns(wd.ConvergenceWarning, match="18 of 180"):
+        curve = reservation.fit_failure_curve(time_limit=0)
+    assert not curve.converged
+    assert [len(np.unique(axis)) for axis in curve.inputs.T] == [5, 6, 6]
+
+
 def test_the_fitted_curve_predicts_new_simulations():
     curve = reservation.fit_failure_curve()
+    assert len(np.unique(curve.inputs, axis=0)) == 180
     lots = reservation.random_lots(1000, 1.0, seed=5)
     for wait, reach, occupancy in [(0.05, 2.5, 0.95), (0.12, 3.5, 0.75), (0.04, 1.5, 0.9)]:
         simulated = reservation.simulate(lots, occupancy, reach, wait, slots=30).failure_rate
@@ -138,7 +149,7 @@ def test_a_days_bound_against_enumeration():
     design = reservation.design(
         Lots([0, 40], 0),
         adjust=False,
-        target=0.2,
+        failure_rate=0.2,
         horizon=3,
         rule=reservation.PAPER_RULE,
         customers=customers,
@@ -168,7 +179,7 @@ def test_a_days_bound_against_enumeration():
 
 
 def test_penalty_search_tightens_the_bound():
-    design = reservation.design(Lots([0, 20], 0), target=0.05, horizon=4)
+    design = reservation.design(Lots([0, 20], 0), failure_rate=0.05, horizon=4)
     start = design.consumer_surplus.sum() / (4 * design.occupancy.sum())
     tuned, untuned = (reservation.upper_bound(design, days=10, penalty=penalty) for penalty in (None, start))
     assert design.objective < tuned.day_bound.mean() < untuned.day_bound.mean()

@@ -159,7 +159,7 @@ def test_customers_choose_the_flexibility_that_the_discounts_aim_at():
         (lambda: ServiceRule(-1, 1, 0), "time_weight is -1"),
         (lambda: reservation.price(0), "density is 0"),
         (lambda: reservation.price(0.01, consumer_weight=2), "consumer_weight is 2"),
-        (lambda: reservation.price(0.01, wd.Demand(1, 2, 3)), "must be a reservation.DemandCurve"),
+        (lambda: reservation.price(0.01, wd.Demand(1, 2, 3)), "must be of type .*DemandCurve"),
     ],
 )
 def test_bad_input(build, message):

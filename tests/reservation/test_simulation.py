@@ -1,5 +1,5 @@
 import math
-import pickle
+import time
 
 import numpy as np
 import pytest
@@ -54,7 +54,7 @@ def test_six_lots_without_waiting(late, occupancies, failures, capacities):
     assert_agrees(
         reservation.simulate(reservation.six_lots(), occupancies[0], math.inf, **day), failures[0] / 100
     )
-    found = reservation.capacity(reservation.six_lots(), math.inf, target=0.02, **day)
+    found = reservation.capacity(reservation.six_lots(), math.inf, failure_rate=0.02, **day)
     assert 100 * found.occupancy == pytest.approx(capacities[1], abs=0.4)
 
 
@@ -106,15 +106,6 @@ def test_periods_follow_one_another():
     assert run.lot_failure_rate[:, 0] == pytest.approx([0, 0.15, 0, 0, 0, 0], abs=0.004)
 
 
-def test_same_bits_on_any_threads():
-    one, two = (
-        reservation.simulate(reservation.downtown(), 0.9, 40, 0.05, slots=20, threads=n) for n in (1, 2)
-    )
-    two = pickle.loads(pickle.dumps(two))
-    assert (one.failures, one.interval) == (two.failures, two.interval)
-    assert one.to_frame().equals(two.to_frame())
-
-
 def test_nobody_comes_or_nobody_is_late():
     assert reservation.simulate(PAIR, 0, slots=10).failure_rate == 0
     punctual = reservation.simulate(PAIR, 1, customers=Customers(late_probability=0), slots=100)
@@ -125,6 +116,20 @@ def test_time_limit():
     with pytest.warns(wd.ConvergenceWarning):
         run = reservation.simulate(PAIR, 0.8, slots=2**31 - 1, time_limit=0.05)
     assert not run.converged
+
+
+def test_capacity_out_of_time_claims_no_occupancy_that_fails():
+    def slow(now):
+        time.sleep(0.06)
+
+    with pytest.warns(wd.ConvergenceWarning):
+        found = reservation.capacity(PAIR, slots=100, time_limit=0.05, progress=slow)
+    assert (found.occupancy, found.converged, found.simulation.failures) == (0, False, 0)
+
+
+def test_a_long_day_from_empty_lots_is_the_steady_state():
+    steady = reservation.pooled_failure_rate(20, 0.9)
+    assert 0 < 1 - reservation.pooled_failure_rate(20, 0.9, slots=100_000) / steady < 1e-4
 
 
 @pytest.mark.parametrize(

@@ -89,12 +89,13 @@ public:
         : lots_(lots), market_(market), options_(options), control_(control), monitor_(control) {}
 
     Design run(const ServiceRule& rule) {
-        Candidate best{rule, price(market_, rule), 0, 0};
-        const Prices rigid = price(market_, {rule.time_weight, rule.region_weight, 1});
+        Candidate best{rule, price(market_, rule, {}, monitor_), 0, 0};
+        const Prices rigid = price(market_, {rule.time_weight, rule.region_weight, 1}, {}, monitor_);
         mean_occupancy_ = std::max(rigid.bookings.occupancy.mean(), 0.02);
         // The aim lies below the target by a few standard errors, so that the check is likely to keep it.
-        const double counted = std::min(fine.failures, samples(fine) * mean_occupancy_ * options_.target);
-        aim_ = options_.target * std::exp(-6.5 / std::sqrt(counted));
+        const double counted =
+            std::min(fine.failures, samples(fine) * mean_occupancy_ * options_.failure_rate);
+        aim_ = options_.failure_rate * std::exp(-6.5 / std::sqrt(counted));
         if (options_.adjust) {
             best = evaluate({rule.time_weight, rule.region_weight, 1}, {}, rough);
             if (best.miss > -0.1) best = meet_target(turn_weights(rule), fine);
@@ -110,13 +111,14 @@ public:
                              {.seed = unseen_days.seed, .replications = 4, .samples = 2e5},
                              {.threads = control_.threads, .stop_requested = control_.stop_requested});
         }
-        const bool converged = finished && (!options_.adjust || check.lowest <= options_.target);
+        const bool converged = finished && (!options_.adjust || check.lowest <= options_.failure_rate);
         return {std::move(best.prices), best.rule, std::move(check), unseen_days.seed, converged};
     }
 
 private:
     [[nodiscard]] double samples(const Precision& precision) const {
-        return std::min(precision.failures / (options_.target * mean_occupancy_), 2000 * precision.failures);
+        return std::min(precision.failures / (options_.failure_rate * mean_occupancy_),
+                        2000 * precision.failures);
     }
 
     double miss(const Bookings& bookings, const Precision& precision) {
@@ -128,7 +130,7 @@ private:
     }
 
     Candidate evaluate(const ServiceRule& rule, const Matrix& region, const Precision& precision) {
-        Candidate candidate{rule, price(market_, rule, region), 0, 0};
+        Candidate candidate{rule, price(market_, rule, region, monitor_), 0, 0};
         const Prices& prices = candidate.prices;
         candidate.objective =
             prices.producer_surplus.sum() + market_.consumer_weight * prices.consumer_surplus.sum();
@@ -237,33 +239,37 @@ private:
 
 Design design(const Lots& lots, const Market& market, const ServiceRule& rule, const DesignOptions& options,
               const Control& control) {
-    require("target", options.target, reachable_target);
+    require("failure_rate", options.failure_rate, reachable_target);
     require_size("lot", "the market", market.lots, lots.size());
     return Designer(lots, market, options, control).run(rule);
 }
 
 Capacity capacity(const Lots& lots, const Matrix& region_flexibility, const Matrix& time_flexibility,
-                  const Stays& stays, double target, const SimulationOptions& options,
+                  const Stays& stays, double failure_rate, const SimulationOptions& options,
                   const Control& control) {
-    require("target", target, reachable_target);
+    require("failure_rate", failure_rate, reachable_target);
     Monitor monitor(control);
-    Capacity result{};
+    constexpr double tolerance = 2e-3;
+    Capacity last{};
+    Capacity safe{};
     Secant secant(1);
     std::int64_t step = 0;
     const auto excess = [&](double log_occupancy) {
         const double occupancy = std::exp(log_occupancy);
         const Bookings bookings{Matrix::Constant(1, 1, occupancy), region_flexibility, time_flexibility};
-        Simulation trial = simulate(lots, bookings, stays, options, monitor);
-        const bool finished = trial.converged;
-        if (finished || step == 0) result = {occupancy, std::move(trial)};
-        result.check.converged = finished;
-        const double miss = log_ratio(result.check.failure_rate, target);
+        last = {occupancy, simulate(lots, bookings, stays, options, monitor)};
+        if (!last.check.converged) return Tangent{0};
+        const double miss = log_ratio(last.check.failure_rate, failure_rate);
+        if (miss <= tolerance) safe = last;
         monitor.report({.stage = "simulation", .step = ++step, .gap = std::abs(miss)});
-        return finished ? secant(log_occupancy, miss) : Tangent{0};
+        return secant(log_occupancy, miss);
     };
     find_root(excess, std::log(1e-6), 0, 0,
-              {.absolute_tolerance = 1e-4, .value_tolerance = 2e-3, .max_iterations = 40});
-    return result;
+              {.absolute_tolerance = 1e-4, .value_tolerance = tolerance, .max_iterations = 40});
+    if (last.check.converged) return last;
+    if (safe.occupancy == 0) safe.check.lot_failure_rate = 0 * last.check.lot_failure_rate;
+    safe.check.converged = false;
+    return safe;
 }
 
 }  // namespace wardrop::reservation

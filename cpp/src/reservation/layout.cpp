@@ -9,10 +9,16 @@ namespace {
 
 constexpr std::int32_t block_size = 512;
 
-// Lists are a shortcut to the nearest lots. Beyond them the simulation searches all lots, which is slower.
-std::size_t longest_list(double radius, Index lots) {
+// Lists are a shortcut to the nearest lots. Beyond them the simulation searches all lots, which is far
+// slower. So where memory limits their mean length, a crowded lot may use what those before it in its block
+// have left.
+std::size_t longest_list(double radius, Index lots, Index lists_before, Index entries_before) {
+    constexpr Index shortest = 64;
+    constexpr Index longest = 1024;
     constexpr Index entries_in_all = Index{1} << 26;
-    return radius == infinity ? 64 : std::clamp<Index>(entries_in_all / lots, 64, 1024);
+    if (radius == infinity) return shortest;
+    const Index left = longest + lists_before * std::max(entries_in_all / lots, shortest) - entries_before;
+    return std::clamp(left, std::clamp(entries_in_all / lots, shortest, longest), longest);
 }
 
 // A lot at exactly the radius is within it, whatever the rounding of its coordinates.
@@ -28,7 +34,7 @@ float inverse(double share) {
 
 Layout::Layout(const Lots& lots, const Bookings& bookings, const Stays& stays, Monitor& monitor)
     : occupancy_("occupancy", bookings.occupancy, rule::share),
-      index_(lots),
+      index_(lots, monitor),
       next_slot_(inverse(stays.late_probability())) {
     const Field region("region_flexibility", bookings.region_flexibility, rule::non_negative_or_infinite);
     const Field time("time_flexibility", bookings.time_flexibility,
@@ -52,7 +58,7 @@ Layout::Layout(const Lots& lots, const Bookings& bookings, const Stays& stays, M
             double widest = 0;
             for (Index period = 0; period < period_count; ++period)
                 widest = std::max(widest, region(period, original));
-            const std::size_t most = longest_list(widest, count);
+            const std::size_t most = longest_list(widest, count, lot - first, std::ssize(list));
             index_.nearest(lot, squared_reach(widest), most, found);
             starts.push_back(list.size());
             list.push_back(lot);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "wardrop/numerics/roots.hpp"
+#include "wardrop/numerics/threads.hpp"
 
 namespace wardrop::reservation {
 namespace {
@@ -16,6 +17,7 @@ namespace {
 constexpr Rule amount{0, 1e9, "from 0 to 1e9"};
 constexpr Rule rate{1e-15, 1e15, "above zero, from 1e-15 to 1e15"};
 constexpr RootOptions precise{.absolute_tolerance = 1e-15, .relative_tolerance = 1e-14};
+constexpr Index problems_in_a_task = 1024;
 
 /// A mix of flexibilities, its disutility, and that disutility's derivatives by the occupancy that it allows.
 struct Mix {
@@ -126,6 +128,29 @@ private:
     double fall_;
 };
 
+void price_one(const Market& market, const ServiceRule& rule, Index period, Index lot,
+               std::optional<double> region, Prices& prices) {
+    const LocalProblem problem(market, rule, period, lot, region);
+    const double occupancy = problem.best_occupancy();
+    // Where nobody can be served with a gain, the price is the lowest at which nobody comes.
+    const Mix mix = occupancy > 0 ? problem.cheapest_mix(occupancy) : Mix{};
+    const double fee = std::max(problem.willingness(occupancy) - mix.cost, 0.0);
+    const double per_metre =
+        mix.region > 0 ? market.region_disutility.at(period, lot, mix.region).marginal : 0;
+    const double per_hour = mix.time > 0 ? market.time_disutility.at(period, lot, mix.time).marginal : 0;
+    prices.bookings.occupancy(period, lot) = occupancy;
+    prices.bookings.region_flexibility(period, lot) = mix.region;
+    prices.bookings.time_flexibility(period, lot) = mix.time;
+    prices.base_price(period, lot) = fee + per_metre * mix.region + per_hour * mix.time;
+    prices.region_discount(period, lot) = per_metre;
+    prices.time_discount(period, lot) = per_hour;
+    prices.fee(period, lot) = fee;
+    prices.customer_cost(period, lot) = fee + mix.cost + market.demand.travel_cost(period, lot);
+    prices.consumer_surplus(period, lot) =
+        0.5 * occupancy * occupancy / market.demand.sensitivity(period, lot);
+    prices.producer_surplus(period, lot) = occupancy * fee;
+}
+
 }  // namespace
 
 DemandCurve::DemandCurve(Matrix potentials, Matrix sensitivities, Matrix travel_costs)
@@ -188,40 +213,31 @@ Market::Market(Matrix densities, DemandCurve curve, Disutility time, Disutility 
     }
 }
 
-Prices price(const Market& market, const ServiceRule& rule, const Matrix& region) {
+Prices price(const Market& market, const ServiceRule& rule, const Control& control) {
+    Monitor monitor(control);
+    return price(market, rule, {}, monitor);
+}
+
+Prices price(const Market& market, const ServiceRule& rule, const Matrix& region, Monitor& monitor) {
     rule.check();
     std::optional<Field> fixed;
     if (region.size() > 0) {
         fixed.emplace("region_flexibility", region, rule::non_negative)
             .require_shape(market.periods, market.lots);
     }
-    const Matrix blank(market.periods, market.lots);
+    const Matrix blank = Matrix::Zero(market.periods, market.lots);
     Prices prices{{blank, blank, blank}, blank, blank, blank, blank, blank, blank, blank};
-    for (Index period = 0; period < market.periods; ++period) {
-        for (Index lot = 0; lot < market.lots; ++lot) {
-            const LocalProblem problem(market, rule, period, lot,
-                                       fixed ? std::optional((*fixed)(period, lot)) : std::nullopt);
-            const double occupancy = problem.best_occupancy();
-            // Where nobody can be served with a gain, the price is the lowest at which nobody comes.
-            const Mix mix = occupancy > 0 ? problem.cheapest_mix(occupancy) : Mix{};
-            const double fee = std::max(problem.willingness(occupancy) - mix.cost, 0.0);
-            const double per_metre =
-                mix.region > 0 ? market.region_disutility.at(period, lot, mix.region).marginal : 0;
-            const double per_hour =
-                mix.time > 0 ? market.time_disutility.at(period, lot, mix.time).marginal : 0;
-            prices.bookings.occupancy(period, lot) = occupancy;
-            prices.bookings.region_flexibility(period, lot) = mix.region;
-            prices.bookings.time_flexibility(period, lot) = mix.time;
-            prices.base_price(period, lot) = fee + per_metre * mix.region + per_hour * mix.time;
-            prices.region_discount(period, lot) = per_metre;
-            prices.time_discount(period, lot) = per_hour;
-            prices.fee(period, lot) = fee;
-            prices.customer_cost(period, lot) = fee + mix.cost + market.demand.travel_cost(period, lot);
-            prices.consumer_surplus(period, lot) =
-                0.5 * occupancy * occupancy / market.demand.sensitivity(period, lot);
-            prices.producer_surplus(period, lot) = occupancy * fee;
+    const Index tasks = (blank.size() + problems_in_a_task - 1) / problems_in_a_task;
+    parallel_for(tasks, monitor.threads(), [&](Index task, int) {
+        monitor.should_stop();  // It may throw.
+        const Index end = std::min((task + 1) * problems_in_a_task, blank.size());
+        for (Index at = task * problems_in_a_task; at < end; ++at) {
+            const Index period = at / market.lots;
+            const Index lot = at % market.lots;
+            price_one(market, rule, period, lot, fixed ? std::optional((*fixed)(period, lot)) : std::nullopt,
+                      prices);
         }
-    }
+    });
     return prices;
 }
 

@@ -31,7 +31,8 @@ Schedule schedule(const SimulationOptions& options, const Stays& stays, Index lo
     };
     // The empty start fades as fast as stays end.
     const double fading = 2 + std::log(1e-4) / std::log(std::max(stays.late_probability(), 1e-4));
-    const double wanted = options.samples / static_cast<double>(options.replications * lots);
+    const double wanted =
+        options.samples / (static_cast<double>(options.replications) * static_cast<double>(lots));
     return {options.warm_up.value_or(whole_days(fading)),
             options.slots.value_or(whole_days(std::max(wanted, 4.0)))};
 }
@@ -124,8 +125,8 @@ Simulation run(const Lots& lots, const Bookings& bookings, const Stays& stays,
                 unchecked += lots.size();
                 if (unchecked < samples_between_stop_checks) continue;
                 unchecked = 0;
-                if (monitor.should_stop()) return;
                 batches[batch] = counted;
+                if (monitor.should_stop()) return;
             }
         }
         batches[batch] = counted;

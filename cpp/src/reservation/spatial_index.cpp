@@ -69,14 +69,16 @@ private:
     std::vector<Neighbour>& found_;
 };
 
-SpatialIndex::SpatialIndex(const Lots& lots) : width_(lots.wrap_width()), height_(lots.wrap_height()) {
+SpatialIndex::SpatialIndex(const Lots& lots, Monitor& monitor)
+    : width_(lots.wrap_width()), height_(lots.wrap_height()) {
     points_.reserve(lots.size());
     for (std::int32_t lot = 0; lot < lots.size(); ++lot)
         points_.push_back({wrapped(lots.x()[lot], width_), wrapped(lots.y()[lot], height_), lot});
-    split(0, 0, size());
+    split(0, 0, size(), monitor);
 }
 
-void SpatialIndex::split(std::size_t box, std::int32_t first, std::int32_t last) {
+void SpatialIndex::split(std::size_t box, std::int32_t first, std::int32_t last, Monitor& monitor) {
+    if (last - first > 4096) monitor.should_stop();
     const auto begin = points_.begin();
     Box bounds;
     std::for_each(begin + first, begin + last, [&](const Point& point) {
@@ -85,19 +87,19 @@ void SpatialIndex::split(std::size_t box, std::int32_t first, std::int32_t last)
     });
     boxes_.resize(std::max(boxes_.size(), box + 1));
     boxes_[box] = bounds;
-    // Total orders keep the numbering, and so the random numbers of each lot, alike on every platform.
-    if (last - first <= leaf_size) {
-        std::ranges::sort(begin + first, begin + last, {}, &Point::original);
-        return;
-    }
-    const auto axis = bounds.right - bounds.left >= bounds.top - bounds.bottom ? &Point::x : &Point::y;
+    // Orders by position keep the numbering, and so the random numbers of each lot, alike on every platform
+    // and for every order of the input.
+    const bool wide = bounds.right - bounds.left >= bounds.top - bounds.bottom;
+    const auto comes_first = [along = wide ? &Point::x : &Point::y, across = wide ? &Point::y : &Point::x](
+                                 const Point& one, const Point& other) {
+        return std::tie(one.*along, one.*across, one.original) <
+               std::tie(other.*along, other.*across, other.original);
+    };
+    if (last - first <= leaf_size) return std::sort(begin + first, begin + last, comes_first);
     const std::int32_t middle = first + (last - first) / 2;
-    std::nth_element(begin + first, begin + middle, begin + last,
-                     [axis](const Point& one, const Point& other) {
-                         return std::tie(one.*axis, one.original) < std::tie(other.*axis, other.original);
-                     });
-    split(2 * box + 1, first, middle);
-    split(2 * box + 2, middle, last);
+    std::nth_element(begin + first, begin + middle, begin + last, comes_first);
+    split(2 * box + 1, first, middle, monitor);
+    split(2 * box + 2, middle, last, monitor);
 }
 
 void SpatialIndex::nearest(std::int32_t lot, double squared_radius, std::size_t most,

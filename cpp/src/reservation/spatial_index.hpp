@@ -17,7 +17,8 @@ public:
         std::int32_t lot;
     };
 
-    explicit SpatialIndex(const Lots& lots);
+    /// It asks the monitor only so that an interrupt can be thrown.
+    SpatialIndex(const Lots& lots, Monitor& monitor);
 
     [[nodiscard]] std::int32_t size() const { return static_cast<std::int32_t>(points_.size()); }
     /// The caller's position of a lot.
@@ -55,7 +56,7 @@ private:
         return std::min(direct, wrap - direct);
     }
 
-    void split(std::size_t box, std::int32_t first, std::int32_t last);
+    void split(std::size_t box, std::int32_t first, std::int32_t last, Monitor& monitor);
 
     std::vector<Point> points_;
     std::vector<Box> boxes_;

@@ -42,7 +42,7 @@ class Market:
     ) -> None: ...
 
 class DesignOptions:
-    def __init__(self, target: float, adjust: bool, seed: int) -> None: ...
+    def __init__(self, failure_rate: float, adjust: bool, seed: int) -> None: ...
 
 class Simulation:
     failure_rate: float
@@ -79,7 +79,7 @@ class Capacity:
 def simulate(
     lots: Lots, bookings: Bookings, stays: Stays, options: SimulationOptions, control: Control
 ) -> Simulation: ...
-def price(market: Market, rule: ServiceRule) -> Prices: ...
+def price(market: Market, rule: ServiceRule, control: Control) -> Prices: ...
 def design(
     lots: Lots, market: Market, rule: ServiceRule, options: DesignOptions, control: Control
 ) -> Design: ...
@@ -88,7 +88,7 @@ def capacity(
     region_flexibility: Floats,
     time_flexibility: Floats,
     stays: Stays,
-    target: float,
+    failure_rate: float,
     options: SimulationOptions,
     control: Control,
 ) -> Capacity: ...

@@ -21,7 +21,7 @@ from wardrop.cli import (
     _incentives,
     _park_and_ride,
     _permits_input,
-    _reservation,
+    _reservation_input,
 )
 from wardrop.cli._groups import with_groups
 from wardrop.cli._report import Output, print_report
@@ -31,7 +31,7 @@ WRITERS: dict[str, Callable[[Path], str]] = {
     "assign": _assign.write_example,
     "park-and-ride": _park_and_ride.write_example,
     "commute": _commute.write_example,
-    "reservation": _reservation.write_example,
+    "reservation": _reservation_input.write_example,
     "permits": _permits_input.write_example,
     "bike-lanes": _bike_lanes_input.write_example,
     "incentives": _incentives.write_example,

@@ -1,23 +1,25 @@
 """The options of `wardrop reservation`, and the inputs that they describe."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from wardrop import reservation
+from wardrop._arrays import Floats
 from wardrop._errors import InputError
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._table_options import TableFlags
 from wardrop.io._reservation import METER_FIELDS, OBSERVATION_FIELDS, Meters, read_occupancy
-from wardrop.io._tables import TableOptions, read_table, share_columns
+from wardrop.io._results._csv import write_csv
+from wardrop.io._tables import LENGTH, TIME, Table, read_table
+from wardrop.reservation._demand import ELASTICITY, OCCUPANCY, PRICE, TRAVEL_COST
 
-MetersFile = Annotated[
-    Path | None, typer.Argument(help="A table with one row a lot.", show_default="a synthetic downtown")
-]
-Target = Annotated[float, typer.Option(help="The share of reservations that may fail.")]
-SlotLength = Annotated[float, typer.Option(help="The length of a reservation, in hours.")]
+FailureRate = Annotated[float, typer.Option(help="The share of reservations that may fail.")]
 LateProbability = Annotated[float, typer.Option(help="The chance that a stay outlasts its slot.")]
 
 
@@ -31,37 +33,101 @@ def _demand_option(text: str, default: str | bool = False) -> Any:
 
 
 @dataclass(frozen=True)
-class Tables:
-    column: Column = None
-    encoding: Encoding = None
-    decimal: Decimal = None
-    sheet: Sheet = None
+class Source(TableFlags):
+    lots: Annotated[
+        Path | None, typer.Argument(help="A table with one row a lot.", show_default="a synthetic downtown")
+    ] = None
 
-    def options(self) -> list[TableOptions]:
-        """Those of the meters, and those of the observations."""
-        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
-        shares = share_columns(options["columns"], METER_FIELDS, OBSERVATION_FIELDS)
-        return [options | {"columns": share} for share in shares]
+    def meters(self) -> Meters | None:
+        if self.lots is None:
+            return None
+        return Meters(read_table(self.lots, METER_FIELDS, **self.options(METER_FIELDS, OBSERVATION_FIELDS)))
 
-    def meters(self, path: Path | None) -> Meters | None:
-        return None if path is None else Meters(read_table(path, METER_FIELDS, **self.options()[0]))
+
+@dataclass(frozen=True)
+class StayOptions:
+    slot_length: Annotated[float, typer.Option(help="The length of a reservation, in hours.")] = 1.0
+    late_probability: LateProbability = 0.15
+
+    def customers(self) -> reservation.Customers:
+        return reservation.Customers(**asdict(self))
+
+
+@dataclass(frozen=True)
+class CustomerOptions(StayOptions):
+    time_disutility: Annotated[float, typer.Option(help="The cost of a wait, for each squared hour.")] = 15.6
+    region_disutility: Annotated[float, typer.Option(help="The cost of a move, for each squared metre.")] = (
+        1e-4
+    )
+
+
+@dataclass(frozen=True)
+class DensityOptions:
+    density: Annotated[
+        Density | None,
+        typer.Option(help="How to estimate the density of lots.", show_default="the table's, or kernel"),
+    ] = None
+    bandwidth: Annotated[
+        float | None, typer.Option(help="The kernel's, in metres.", show_default="by the lots' spacing")
+    ] = None
+
+    def lots(self, meters: Meters | None, example: Callable[[], reservation.Lots]) -> reservation.Lots:
+        method = None if self.density is None else self.density.value
+        if meters is not None:
+            return meters.lots(method, self.bandwidth)
+        if method is None and self.bandwidth is None:
+            return example()
+        return example().replace(density=method or "kernel", bandwidth=self.bandwidth)
+
+
+@dataclass(frozen=True)
+class BookingOptions:
+    occupancy: Annotated[
+        float | None,
+        typer.Option(help="The chance that a slot is reserved.", show_default="the table's, or 0.8"),
+    ] = None
+    region_flexibility: Annotated[
+        float | None, typer.Option(help="In metres; inf for any lot.", show_default="the table's, or 0")
+    ] = None
+    time_flexibility: Annotated[
+        float | None, typer.Option(help="In hours.", show_default="the table's, or 0")
+    ] = None
+
+    def bookings(self, meters: Meters | None) -> dict[str, Any]:
+        """Each from its option; or else from its column; or else the default."""
+
+        def chosen(name: str, default: float, read: Callable[[Table, str], Floats]) -> Any:
+            option = getattr(self, name)
+            if option is None and meters is not None and name in meters:
+                return meters.arranged(read(meters.table, name))
+            return np.float64(default if option is None else option)
+
+        return {
+            "occupancy": chosen("occupancy", 0.8, Table.numbers),
+            "region_flexibility": chosen(
+                "region_flexibility", 0, partial(Table.measure, kind=LENGTH, unit="m")
+            ),
+            "time_flexibility": chosen("time_flexibility", 0, partial(Table.measure, kind=TIME, unit="h")),
+        }
 
 
 @dataclass(frozen=True)
 class DemandOptions:
-    elasticity: Annotated[float | None, _demand_option("Of occupancy to price plus travel cost.", "-0.3")] = (
-        None
-    )
-    current_price: Annotated[float | None, _demand_option("Today's price for a slot.", "2.58")] = None
-    current_occupancy: Annotated[float | None, _demand_option("Today's occupancy.", "0.8")] = None
+    elasticity: Annotated[
+        float | None, _demand_option("Of occupancy to price plus travel cost.", str(ELASTICITY))
+    ] = None
+    current_price: Annotated[float | None, _demand_option("Today's price for a slot.", str(PRICE))] = None
+    current_occupancy: Annotated[float | None, _demand_option("Today's occupancy.", str(OCCUPANCY))] = None
     potential: Annotated[
         float | None, _demand_option("The occupancy at no cost; use with --sensitivity.")
     ] = None
     sensitivity: Annotated[float | None, _demand_option("The occupancy lost for each unit of cost.")] = None
     observations: Annotated[Path | None, _demand_option("A table of lot, price and occupancy to fit.")] = None
-    travel_cost: Annotated[float, _demand_option("What each customer bears whatever the price.", True)] = 3.12
+    travel_cost: Annotated[float, _demand_option("What each customer bears whatever the price.", True)] = (
+        TRAVEL_COST
+    )
 
-    def curve(self, lots: reservation.Lots, meters: Meters | None, tables: Tables) -> reservation.DemandCurve:
+    def curve(self, lots: reservation.Lots, meters: Meters | None, source: Source) -> reservation.DemandCurve:
         line = self._given(meters, "potential", "sensitivity")
         today = self._given(meters, "current_price", "current_occupancy")
         slope: dict[str, Any] = {} if self.elasticity is None else {"elasticity": self.elasticity}
@@ -72,7 +138,11 @@ class DemandOptions:
             )
         if self.observations:
             return read_occupancy(
-                self.observations, lots, travel_cost=self.travel_cost, **slope, **tables.options()[1]
+                self.observations,
+                lots,
+                travel_cost=self.travel_cost,
+                **slope,
+                **source.options(OBSERVATION_FIELDS, METER_FIELDS),
             )
         period = meters.period if meters and any(name in meters for name in line | today) else None
         if not line:
@@ -91,3 +161,11 @@ class DemandOptions:
             if meters and name in meters:
                 given[name] = meters.arranged(meters.table.numbers(name, given[name]))
         return {name: values for name, values in given.items() if values is not None}
+
+
+def write_example(folder: Path) -> str:
+    table = (
+        reservation.downtown().to_frame()[["x", "y"]].assign(current_price=PRICE, current_occupancy=OCCUPANCY)
+    )
+    write_csv(table, folder / "meters.csv")
+    return "wardrop reservation design meters.csv --failure-rate 0.01"

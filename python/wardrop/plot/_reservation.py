@@ -9,7 +9,7 @@ import numpy as np
 
 from wardrop import reservation
 from wardrop._arrays import Floats
-from wardrop._errors import InputError, listing
+from wardrop._errors import InputError, listing, require_type
 from wardrop._ids import as_ids, find
 from wardrop.plot._figure import literal, new_figure
 
@@ -36,6 +36,7 @@ def _periods(design: reservation.Design) -> np.typing.NDArray[np.generic]:
 
 def reservation_maps(design: reservation.Design, period: Hashable | None = None) -> Figure:
     """Maps of prices, occupancy, flexibility and failures, in one period or on average over all."""
+    require_type("design", design, reservation.Design)
     panels = _panels(design)
     if period is not None:
         (row,) = find(_periods(design), as_ids("period", "period", [period]))
@@ -84,6 +85,7 @@ def maps(lots: reservation.Lots, panels: Mapping[str, Floats]) -> Figure:
 
 def reservation_periods(design: reservation.Design) -> Figure:
     """Prices, occupancy, flexibility and failures over the periods: the mean lot, and the middle 80 %."""
+    require_type("design", design, reservation.Design)
     labels = _periods(design)
     steps = np.arange(len(labels))
     shown = steps[:: -(-len(steps) // 8)]
@@ -101,6 +103,7 @@ def reservation_periods(design: reservation.Design) -> Figure:
 
 def reservation_fit(curve: reservation.FailureCurve) -> Figure:
     """The simulated failure rates along the fitted sigmoid."""
+    require_type("curve", curve, reservation.FailureCurve)
     score = curve.inputs @ curve.weights + curve.bias
     order = score.argsort()
     figure = new_figure()

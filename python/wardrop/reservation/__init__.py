@@ -4,7 +4,7 @@ A lot holds one car and is sold in slots of equal length. Units are hours, metre
 """
 
 from wardrop.reservation._bound import Bound, upper_bound
-from wardrop.reservation._comparison import compare
+from wardrop.reservation._comparison import Comparison, compare
 from wardrop.reservation._curve import FailureCurve, fit_failure_curve
 from wardrop.reservation._customers import Customers
 from wardrop.reservation._demand import DemandCurve
@@ -21,6 +21,7 @@ __all__ = [
     "SQUARE_MILE",
     "Bound",
     "Capacity",
+    "Comparison",
     "Customers",
     "DemandCurve",
     "Design",

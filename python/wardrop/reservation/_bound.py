@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wardrop._arrays import Floats, as_integer, as_number
+from wardrop._arrays import Floats, as_integer
 from wardrop._control import ProgressCallback, usable_threads
-from wardrop._errors import ConvergenceWarning, DataWarning, InputError, warn
+from wardrop._errors import ConvergenceWarning, DataWarning, InputError, require_type, warn
 from wardrop._extras import import_extra
 from wardrop._frozen import Result
 from wardrop._highs import maximise_each
 from wardrop._stopwatch import Stopwatch
+from wardrop.reservation._checks import as_seed, as_within
+from wardrop.reservation._day import OPTIONS, Day, Setting
 from wardrop.reservation._design import Design
-from wardrop.reservation._fields import as_kind
-from wardrop.reservation._scenario import OPTIONS, Day, Setting
-from wardrop.reservation._simulation import as_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,10 +79,10 @@ def upper_bound(
     """
     from scipy.special import stdtrit
 
-    check_small(len(as_kind("design", design, Design).lots), design.horizon, design.occupancy.ndim == 2)
+    require_type("design", design, Design)
+    check_small(len(design.lots), design.horizon, design.occupancy.ndim == 2)
     days, seed = as_integer("days", days, 2, 10_000), as_seed(seed)
-    if penalty is not None and not 0 <= (penalty := as_number("penalty", penalty)) <= 1e9:
-        raise InputError(f"penalty is {penalty:g}; it must be from 0 to 1e9")
+    penalty = None if penalty is None else as_within("penalty", penalty, 0, 1e9)
     workers, watch = usable_threads(threads), Stopwatch(time_limit, progress)
     import_extra("highspy", "milp")
     if not design.keeps_target:

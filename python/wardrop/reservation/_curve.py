@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wardrop._arrays import Floats, as_array, as_number
+from wardrop._arrays import Floats, as_array
 from wardrop._control import ProgressCallback
-from wardrop._errors import InputError
+from wardrop._errors import ConvergenceWarning, warn
 from wardrop._frozen import Result
 from wardrop._stopwatch import Stopwatch
+from wardrop.reservation._checks import as_failure_rate, as_seed, common_shape, require_all
 from wardrop.reservation._customers import Customers
 from wardrop.reservation._lots import Lots
 from wardrop.reservation._pricing import ServiceRule
-from wardrop.reservation._simulation import as_seed, simulate
+from wardrop.reservation._simulation import simulate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +26,10 @@ if TYPE_CHECKING:
 _SIDE = 32
 #: Waits, reaches and occupancies around those of real designs. One sigmoid cannot also fit no flexibility.
 _AXES = np.linspace(0.02, 0.18, 5), np.linspace(1, 5, 6), np.linspace(0.6, 1, 6)
+#: Steps of this length visit all of the grid, in an order whose every beginning is spread over it.
+_STRIDE = 67
+#: Three for each parameter, whatever the time limit.
+_FEWEST_SIMULATIONS = 18
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,22 +47,26 @@ class FailureCurve(Result):
     rms_error: float
     max_error: float
     seed: int
+    #: False if the time limit left a part of the grid out.
+    converged: bool
     #: One row a simulation: its wait, reach and occupancy.
     inputs: Floats = field(repr=False)
     simulated: Floats = field(repr=False)
 
     def predict(self, wait: ArrayLike, reach: ArrayLike, occupancy: ArrayLike) -> Floats:
-        given = as_array("wait", wait), as_array("reach", reach), as_array("occupancy", occupancy)
-        inputs = np.stack(np.broadcast_arrays(*given), axis=-1)
+        """The fitted failure rate. The arguments broadcast."""
+        named = {"wait": wait, "reach": reach, "occupancy": occupancy}
+        given = {name: as_array(name, values) for name, values in named.items()}
+        for name, values in given.items():
+            require_all("case", name, values, (values >= 0) & (values <= 1e9), "from 0 to 1e9")
+        shape = common_shape(**given)
+        inputs = np.stack([np.broadcast_to(values, shape) for values in given.values()], axis=-1)
         return np.maximum(_sigmoid(np.array([*self.weights, self.bias, self.height, self.offset]), inputs), 0)
 
-    def rule(self, target: float = 0.01) -> ServiceRule:
-        """The rule that holds where the curve is at most `target` (eq. 22)."""
-        target = as_number("target", target)
-        if not 0 < target <= 1:
-            raise InputError(f"target is {target:g}; it must be above 0 and at most 1")
+    def rule(self, failure_rate: float = 0.01) -> ServiceRule:
+        """The rule that holds where the curve is at most `failure_rate` (eq. 22)."""
         wait, reach, occupancy = self.weights
-        share = (target - self.offset) / self.height
+        share = (as_failure_rate(failure_rate) - self.offset) / self.height
         allowance = (math.log(share / (1 - share)) - self.bias) / occupancy if share < 1 else 1.0
         return ServiceRule(-wait / occupancy, -reach / occupancy, allowance)
 
@@ -79,38 +88,46 @@ def fit_failure_curve(
     *,
     seed: int = 0,
     threads: int | None = None,
+    time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> FailureCurve:
     """Fit the curve by least squares to a grid of simulations, each on new random lots without edges."""
     from scipy.optimize import least_squares
 
     customers, seed = Customers(late_probability=late_probability), as_seed(seed)
-    random, watch = np.random.default_rng(seed), Stopwatch(None, progress)
-    inputs = np.stack(np.meshgrid(*_AXES, indexing="ij"), axis=-1).reshape(-1, 3)
-    simulated = np.empty(len(inputs))
-    for step, (wait, reach, occupancy) in enumerate(inputs):
-        lots = Lots(*random.uniform(0, _SIDE, (2, _SIDE**2)), wrap=(_SIDE, _SIDE))
-        simulated[step] = simulate(
+    random, watch = np.random.default_rng(seed), Stopwatch(time_limit, progress)
+    grid = np.stack(np.meshgrid(*_AXES, indexing="ij"), axis=-1).reshape(-1, 3)
+    draws = [(random.uniform(0, _SIDE, (2, _SIDE**2)), int(random.integers(2**63))) for _ in grid]
+    rates: dict[int, float] = {}
+    while len(rates) < len(grid) and (len(rates) < _FEWEST_SIMULATIONS or watch.seconds_left() > 0):
+        at = len(rates) * _STRIDE % len(grid)
+        (wait, reach, occupancy), (position, days) = grid[at], draws[at]
+        lots = Lots(*position, wrap=(_SIDE, _SIDE))
+        rates[at] = simulate(
             lots,
             occupancy,
             reach,
             wait,
             customers=customers,
-            seed=int(random.integers(2**63)),
+            seed=days,
             replications=4,
             slots=60,
             threads=threads,
         ).failure_rate
-        watch.report("simulation", step + 1, len(inputs))
+        watch.report("simulation", len(rates), len(grid))
+    converged = len(rates) == len(grid)
+    if not converged:
+        warn(f"the time limit left {len(rates)} of {len(grid)} simulations for the fit", ConvergenceWarning)
+    inputs, simulated = grid[sorted(rates)], np.array([rates[at] for at in sorted(rates)])
 
     # The signs make flexibility help and occupancy harm. No offset above zero, so every target has a rule.
     lowest, highest = [-1e3, -1e3, 1e-6, -1e3, 1e-9, -1], [-1e-6, -1e-6, 1e3, 1e3, 1, 0]
     start = [-5, -1, 5, -4, np.clip(simulated.max(), 1e-6, 0.99), -1e-6]
 
     def errors_of(trial: Floats) -> Floats:
-        return _sigmoid(trial, inputs) - simulated
+        return np.asarray(_sigmoid(trial, inputs) - simulated)
 
     fit = least_squares(errors_of, start, bounds=(lowest, highest))
     bias, height, offset = fit.x[3:].tolist()
     errors = float(np.sqrt(np.mean(fit.fun**2))), float(np.abs(fit.fun).max())
-    return FailureCurve(fit.x[:3].copy(), bias, height, offset, *errors, seed, inputs, simulated)
+    return FailureCurve(fit.x[:3].copy(), bias, height, offset, *errors, seed, converged, inputs, simulated)

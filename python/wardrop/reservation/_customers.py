@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_number
-from wardrop._errors import InputError
+from wardrop._errors import InputError, require_type
 from wardrop._frozen import Input
 from wardrop.reservation._fields import as_field
 
@@ -71,6 +71,13 @@ class Customers(Input):
             self._set(**{name: kept, f"_{kind}": _core.reservation.Disutility(kind == "time", *curve)})
 
 
+def as_customers(customers: Customers | None) -> Customers:
+    if customers is None:
+        return Customers()
+    require_type("customers", customers, Customers)
+    return customers
+
+
 def _slopes(name: str, function: Callable[[float], float], longest: float) -> tuple[Floats, Floats]:
     """A function's slope at many points, which lie closest near zero."""
     edges = longest * np.linspace(0, 1, _CELLS + 1) ** 2
@@ -85,9 +92,8 @@ def _slopes(name: str, function: Callable[[float], float], longest: float) -> tu
     width = np.diff(edges[: len(costs)])
     middle, slope = edges[: len(width)] + width / 2, np.diff(costs) / width
     rounding = 1e-13 * np.maximum(np.abs(costs[1:]), 1) / width
-    for cell in np.flatnonzero(np.diff(slope, prepend=0) < -2 * np.maximum(rounding, np.roll(rounding, 1)))[
-        :1
-    ]:
+    bends = np.diff(slope, prepend=0) < -2 * np.maximum(rounding, np.roll(rounding, 1))
+    for cell in np.flatnonzero(bends)[:1]:
         if values[cell + 1] <= _PROHIBITIVE:
             raise InputError(f"{name} bends downwards near {edges[cell]:.3g}; it must be convex and not fall")
     slope = np.maximum.accumulate(np.maximum(slope, 0))

@@ -12,6 +12,7 @@ from wardrop._arrays import Floats, as_floats
 from wardrop._errors import InputError
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_unique_ids
+from wardrop.reservation._checks import common_shape, require_all
 from wardrop.reservation._fields import as_field, frame
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class DemandCurve(Input):
         period: ArrayLike | None = None,
     ) -> None:
         fields = _broadcastable(potential=potential, sensitivity=sensitivity, travel_cost=travel_cost)
-        shape = np.broadcast_shapes(*(field.shape for field in fields.values()))
+        shape = common_shape(**fields)
         if period is not None and len(shape) < 2:
             raise InputError(
                 "there are periods, so the demand must have one row a period and one column a lot"
@@ -78,11 +79,11 @@ class DemandCurve(Input):
             elasticity=elasticity, price=price, occupancy=occupancy, travel_cost=travel_cost
         )
         slope, fee, share, trip = given.values()
-        check("elasticity", slope, (slope < 0) & (slope > -1e6), "below zero")
-        check("price", fee, (fee >= 0) & (fee <= 1e9), "from 0 to 1e9")
-        check("occupancy", share, (share > 0) & (share <= 1), "a share above 0 and at most 1")
-        check("travel_cost", trip, (trip >= 0) & (trip <= 1e9), "from 0 to 1e9")
-        check("price plus travel_cost", fee + trip, fee + trip > 1e-9, "above zero")
+        require_all("lot", "elasticity", slope, (slope < 0) & (slope > -1e6), "below zero")
+        require_all("lot", "price", fee, (fee >= 0) & (fee <= 1e9), "from 0 to 1e9")
+        require_all("lot", "occupancy", share, (share > 0) & (share <= 1), "a share above 0 and at most 1")
+        require_all("lot", "travel_cost", trip, (trip >= 0) & (trip <= 1e9), "from 0 to 1e9")
+        require_all("lot", "price plus travel_cost", fee + trip, fee + trip > 1e-9, "above zero")
         return cls(share * (1 - slope), -slope * share / (fee + trip), travel_cost=trip, period=period)
 
     def interpolated(self, period: ArrayLike) -> Self:
@@ -117,18 +118,5 @@ class DemandCurve(Input):
 
 def _broadcastable(**given: ArrayLike) -> dict[str, Floats]:
     fields = {name: as_field(name, values) for name, values in given.items()}
-    try:
-        np.broadcast_shapes(*(field.shape for field in fields.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} {field.shape}" for name, field in fields.items())
-        raise InputError(f"the shapes do not agree on the periods and lots: {shapes}") from None
+    common_shape(**fields)
     return fields
-
-
-def check(name: str, values: Floats, allowed: ArrayLike, rule: str, item: str = "lot") -> None:
-    """Refuse the first value that is not allowed. The last axis runs over the `item`."""
-    for at in np.flatnonzero(np.logical_not(allowed))[:1].tolist():
-        problem = f"{name} is {values.flat[at]:g}; it must be {rule}"
-        if values.ndim == 0 or values.shape[-1] == 1:
-            raise InputError(problem)
-        raise InputError(problem, item=item, index=at % values.shape[-1])

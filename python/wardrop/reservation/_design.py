@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from wardrop import _core
-from wardrop._arrays import as_number
-from wardrop._control import ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, warn
+from wardrop._arrays import as_flag, as_number
+from wardrop._control import ProgressCallback, countdown, make_control
+from wardrop._errors import ConvergenceWarning, require_type, warn
+from wardrop.reservation._checks import as_seed
 from wardrop.reservation._curve import fit_failure_curve
 from wardrop.reservation._customers import Customers
 from wardrop.reservation._demand import DemandCurve
-from wardrop.reservation._fields import as_kind, frame
+from wardrop.reservation._fields import frame
 from wardrop.reservation._lots import Lots
 from wardrop.reservation._pricing import PAPER_RULE, Market, Prices, ServiceRule
-from wardrop.reservation._simulation import Simulation, as_seed
+from wardrop.reservation._simulation import Simulation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design(Prices):
-    """Prices for given lots, with the simulation that checks them. They are heuristic; see `upper_bound`."""
+    """Prices for given lots, with the simulation that checks them."""
 
     target_failure_rate: float
     #: On random numbers that the search has not seen.
@@ -37,6 +38,11 @@ class Design(Prices):
     @property
     def simulated_failure_rate(self) -> float:
         return self.simulation.failure_rate
+
+    @property
+    def heuristic(self) -> bool:
+        """Always true: better prices may exist, and `upper_bound` says by how much."""
+        return True
 
     @property
     def keeps_target(self) -> bool:
@@ -53,7 +59,7 @@ def design(
     lots: Lots,
     demand: DemandCurve | None = None,
     *,
-    target: float = 0.01,
+    failure_rate: float = 0.01,
     customers: Customers | None = None,
     consumer_weight: float = 1.0,
     horizon: int | None = None,
@@ -69,32 +75,39 @@ def design(
     The arguments that `price` also has mean the same.
 
     Args:
-        target: The share of all reservations that may fail, in the steady state.
+        failure_rate: The target: the share of all reservations that may fail, in the steady state.
         adjust: False takes the rule as it is, as the paper does, and only reports what the simulation finds.
         rule: Where the search starts. By default, the paper's; but if it is not to be adjusted and was not
             made for this target and these stays, one from `fit_failure_curve`.
     """
-    target, seed = as_number("target", target), as_seed(seed)
-    control = make_control(threads, time_limit, progress)
-    with as_kind("lots", lots, Lots)._naming():
+    require_type("lots", lots, Lots)
+    if rule is not None:
+        require_type("rule", rule, ServiceRule)
+    target, adjust, seed = as_number("failure_rate", failure_rate), as_flag("adjust", adjust), as_seed(seed)
+    left = countdown(time_limit)
+    with lots._naming():
         market = Market(lots.local_density, demand, customers, consumer_weight, horizon)
         late = market.customers.late_probability
         if rule is None and not adjust and (target, late) != (0.01, 0.15):
-            rule = fit_failure_curve(late, seed=seed, threads=threads, progress=progress).rule(target)
-        start = PAPER_RULE if rule is None else as_kind("rule", rule, ServiceRule)
-        options = _core.reservation.DesignOptions(target, bool(adjust), seed)
-        found = _core.reservation.design(lots._core, market.core, start._core, options, control)
+            curve = fit_failure_curve(late, seed=seed, threads=threads, time_limit=left(), progress=progress)
+            rule = curve.rule(target)
+        options = _core.reservation.DesignOptions(target, adjust, seed)
+        control = make_control(threads, left(), progress)
+        found = _core.reservation.design(
+            lots._core, market.core, (rule or PAPER_RULE)._core, options, control
+        )
     if not found.converged:
         warn(
             f"the design is unfinished: {found.check.failure_rate:.3%} of its reservations fail, against a "
             f"target of {target:.3%}",
             ConvergenceWarning,
         )
+    fields = market.fields(found.prices)
     return Design(
-        **market.fields(found.prices),
+        **fields,
         rule=ServiceRule(found.rule.time_weight, found.rule.region_weight, found.rule.allowance),
         target_failure_rate=target,
-        simulation=Simulation._of(found.check, lots, found.check_seed, market.by_period),
+        simulation=Simulation._of(found.check, lots, found.check_seed, market.by_period, fields["period"]),
         converged=found.converged,
         lots=lots,
         demand=market.demand,

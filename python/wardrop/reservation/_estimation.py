@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop._arrays import Floats, Indices, Mask, as_floats, as_number
-from wardrop._errors import DataWarning, InputError, listing, warn
+from wardrop._errors import DataWarning, InputError, listing, require_type, warn
 from wardrop._ids import as_ids, positions
-from wardrop.reservation._demand import ELASTICITY, TRAVEL_COST, DemandCurve, check
-from wardrop.reservation._fields import as_kind, ordered_periods
+from wardrop.reservation._checks import require_all
+from wardrop.reservation._demand import ELASTICITY, TRAVEL_COST, DemandCurve
+from wardrop.reservation._fields import ordered_periods
 from wardrop.reservation._geometry import spacing
 from wardrop.reservation._lots import Lots, as_bandwidth
 
@@ -36,25 +37,22 @@ def fit_demand(
         elasticity: For lots whose observations show no fall in occupancy as the price rises.
         bandwidth: If given, all lots take a kernel average with this standard deviation in metres.
     """
+    require_type("lots", lots, Lots)
     named = as_ids("observation", "lot", lot)
     if len(named) == 0:
         raise InputError("there are no observations; there must be at least one")
-    at = positions("observation", "lot", named, as_kind("lots", lots, Lots).lot_id, "among the lots")
+    at = positions("observation", "lot", named, lots.lot_id, "among the lots")
     fee = as_floats("observation", "price", price, len(at))
     share = as_floats("observation", "occupancy", occupancy, len(at))
-    check("price", fee, (fee >= 0) & (fee <= 1e9), "from 0 to 1e9", "observation")
-    check("occupancy", share, (share >= 0) & (share <= 1), "a share from 0 to 1", "observation")
+    require_all("observation", "price", fee, (fee >= 0) & (fee <= 1e9), "from 0 to 1e9")
+    require_all("observation", "occupancy", share, (share >= 0) & (share <= 1), "a share from 0 to 1")
     labels, when = ordered_periods(np.ones(len(at)) if period is None else period, len(at))
 
-    travel_cost = as_number("travel_cost", travel_cost)
+    travel_cost, elasticity = as_number("travel_cost", travel_cost), as_number("elasticity", elasticity)
     seen, mean_price, mean_share, slope = _lines(when * len(lots) + at, (len(labels), len(lots)), fee, share)
     falls = slope < -1e-12
-    assumed = DemandCurve.from_elasticity(
-        as_number("elasticity", elasticity),
-        np.where(seen & ~falls, mean_price, 1),
-        1,
-        travel_cost=travel_cost,
-    )
+    price_now = np.where(seen & ~falls, mean_price, 1)
+    assumed = DemandCurve.from_elasticity(elasticity, price_now, 1, travel_cost=travel_cost)
     # A lot that was always empty has no potential; its sensitivity then only has to be valid.
     sensitivity = np.where(falls, -slope, assumed.sensitivity * np.maximum(mean_share, 1e-6))
     potential = mean_share + sensitivity * (mean_price + travel_cost)

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wardrop._arrays import Floats, as_array, as_integer, as_number
-from wardrop._errors import InputError
-from wardrop.reservation._customers import Customers
-from wardrop.reservation._demand import check
-from wardrop.reservation._simulation import as_customers
+from wardrop._arrays import Floats, as_array, as_flag, as_integer
+from wardrop._stopwatch import check_interrupt
+from wardrop.reservation._checks import as_failure_rate, as_within, common_shape, require_all
+from wardrop.reservation._customers import Customers, as_customers
 
 _MOST_POOLED = 1000
 
@@ -30,16 +29,14 @@ def two_lot_failure_rate(
         time_flexibility: In hours, up to a slot.
         relocation: Whether customers accept the other lot.
     """
-    customers = as_customers(customers)
+    customers, relocation = as_customers(customers), as_flag("relocation", relocation)
     share, wait = as_array("occupancy", occupancy), as_array("time_flexibility", time_flexibility)
-    check("occupancy", share, (share >= 0) & (share <= 1), "between 0 and 1", "case")
-    check("time_flexibility", wait, (wait >= 0) & (wait <= customers.slot_length), "from 0 to a slot", "case")
-    try:
-        share, wait = np.broadcast_arrays(share, wait)
-    except ValueError:
-        raise InputError(
-            f"occupancy {share.shape} and time_flexibility {wait.shape} differ in shape"
-        ) from None
+    require_all("case", "occupancy", share, (share >= 0) & (share <= 1), "between 0 and 1")
+    require_all(
+        "case", "time_flexibility", wait, (wait >= 0) & (wait <= customers.slot_length), "from 0 to a slot"
+    )
+    shape = common_shape(occupancy=share, time_flexibility=wait)
+    share, wait = np.broadcast_to(share, shape), np.broadcast_to(wait, shape)
     late = customers.late_probability
     if late == 0:
         return np.zeros(share.shape)[()]
@@ -91,31 +88,38 @@ def pooled_failure_rate(
     Args:
         slots: So many slots from empty lots. By default, the steady state.
     """
-    count, share = as_integer("count", count, 1, _MOST_POOLED), as_number("occupancy", occupancy)
-    if not 0 <= share <= 1:
-        raise InputError(f"occupancy is {share:g}; it must be between 0 and 1")
+    count, share = as_integer("count", count, 1, _MOST_POOLED), as_within("occupancy", occupancy, 0, 1)
     arrivals = _binomials(count, share)[count]
     wanting = np.add.outer(np.arange(count + 1), np.arange(count + 1))
     parked = np.array([np.bincount(row, arrivals, count + 1) for row in np.minimum(wanting, count)])
     chain = parked @ _binomials(count, as_customers(customers).late_probability)
-    if slots is None:
-        start = _stationary(chain)
-    else:
-        state, start = np.eye(count + 1)[0], np.zeros(count + 1)
-        for _ in range(as_integer("slots", slots, 1, 100_000)):
-            start, state = start + state / slots, state @ chain
+    start = (
+        _stationary(chain)
+        if slots is None
+        else _mean_from_empty(chain, as_integer("slots", slots, 1, 100_000))
+    )
     return float(start @ np.maximum(wanting - count, 0) @ arrivals / (count * share)) if share else 0.0
 
 
+def _mean_from_empty(chain: Floats, slots: int) -> Floats:
+    state, total = np.eye(len(chain))[0], np.zeros(len(chain))
+    for slot in range(slots):
+        check_interrupt()
+        following = state @ chain
+        if np.abs(following - state).max() < 1e-15:
+            total += (slots - slot) * state
+            break
+        total, state = total + state, following
+    return total / slots
+
+
 def pooled_capacity(
-    count: int, target: float = 0.01, *, customers: Customers | None = None, slots: int | None = None
+    count: int, failure_rate: float = 0.01, *, customers: Customers | None = None, slots: int | None = None
 ) -> float:
-    """The highest occupancy at which `pooled_failure_rate` keeps the target."""
+    """The highest occupancy at which `pooled_failure_rate` is at most `failure_rate`."""
     from scipy.optimize import brentq
 
-    target = as_number("target", target)
-    if not 0 < target <= 1:
-        raise InputError(f"target is {target:g}; it must be above 0 and at most 1")
+    target = as_failure_rate(failure_rate)
 
     def excess(occupancy: float) -> float:
         return pooled_failure_rate(count, occupancy, customers=customers, slots=slots) - target

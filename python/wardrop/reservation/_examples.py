@@ -6,10 +6,9 @@ import math
 
 import numpy as np
 
-from wardrop._arrays import as_integer, as_number
-from wardrop._errors import InputError
+from wardrop._arrays import as_integer
+from wardrop.reservation._checks import as_seed, as_within
 from wardrop.reservation._lots import Lots
-from wardrop.reservation._simulation import as_seed
 
 #: In square metres.
 SQUARE_MILE = 1609.344**2
@@ -23,9 +22,8 @@ def six_lots() -> Lots:
 
 def random_lots(count: int, density: float = 6721 / SQUARE_MILE, *, seed: int = 0) -> Lots:
     """Uniformly random lots on a square without edges. The default density is the paper's."""
-    count, density = as_integer("count", count, lowest=1), as_number("density", density)
-    if not 1e-9 <= density <= 100:
-        raise InputError(f"density is {density:g}; it must be from 1e-9 to 100 lots a square metre")
+    count = as_integer("count", count, 1, 10**8)
+    density = as_within("density", density, 1e-9, 100, "lots a square metre")
     side = math.sqrt(count / density)
     x, y = np.random.default_rng(as_seed(seed)).uniform(0, side, (2, count))
     return Lots(x, y, density=density, wrap=(side, side))
@@ -37,7 +35,6 @@ def downtown() -> Lots:
     along, across = np.tile(kerb.ravel(), 2), np.concatenate([street.ravel() - 6, street.ravel() + 6])
     x, y = np.concatenate([along, across]), np.concatenate([across, along])
     chance = 0.08 + 0.8 * np.exp(-((x - 100) ** 2 + (y + 60) ** 2) / 330**2)
-    kept = (np.random.default_rng(0).random(len(x)) < chance) & (
-        np.abs((np.tile(along, 2) + 60) % 120 - 60) > 12
-    )
+    clear_of_crossings = np.abs((np.tile(along, 2) + 60) % 120 - 60) > 12
+    kept = (np.random.default_rng(0).random(len(x)) < chance) & clear_of_crossings
     return Lots(x[kept], y[kept])

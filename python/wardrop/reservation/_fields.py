@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,6 @@ from wardrop._ids import Ids, as_ids, factorize
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_Kind = TypeVar("_Kind")
 
 
 def as_field(name: str, values: Any) -> Floats:
@@ -41,13 +39,13 @@ def ordered_periods(labels: ArrayLike, count: int | None = None) -> tuple[Ids, I
     periods, (at,) = factorize(as_ids("observation", "period", labels, count))
     if any(isinstance(period, str) for period in periods.tolist()):
         return periods, at
-    return np.sort(periods), periods.argsort().argsort()[at].astype(np.int32)
-
-
-def as_kind(name: str, value: object, kind: type[_Kind]) -> _Kind:
-    if not isinstance(value, kind):
-        raise InputError(f"{name} is a {type(value).__name__}; it must be a reservation.{kind.__name__}")
-    return value
+    try:
+        order = periods.argsort()
+    except TypeError:
+        raise InputError(
+            "the periods have no order; they must be names, or all numbers, or all times"
+        ) from None
+    return periods[order], order.argsort()[at].astype(np.int32)
 
 
 def frame(columns: Mapping[str, Floats], lot_id: Ids | None, period: Ids | None) -> pd.DataFrame:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from wardrop._arrays import Floats
+from wardrop._arrays import Floats, require_each
 from wardrop._errors import InputError
+from wardrop._stopwatch import check_interrupt
 
 # The WGS 84 ellipsoid.
 _EQUATOR_RADIUS = 6_378_137.0
@@ -22,10 +23,7 @@ _ONE_SPACE = 5.0
 def project(longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
     """Metres east and north of the middle of the lots, on the plane that touches the Earth there."""
     for name, degrees, most in (("latitude", latitude, 90), ("longitude", longitude, 360)):
-        for lot in np.flatnonzero(~(np.abs(degrees) <= most))[:1].tolist():
-            raise InputError(
-                f"{name} is {degrees[lot]:g}; it must be from -{most} to {most}", item="lot", index=lot
-            )
+        require_each("lot", name, degrees, np.abs(degrees) <= most, f"from -{most} to {most}")
     if longitude.size == 0:
         return longitude, latitude
     lon, lat = np.radians(longitude), np.radians(latitude)
@@ -70,6 +68,7 @@ def kernel_density(points: Floats, bandwidth: float, wrap: tuple[float, float] |
     total = np.empty(len(places))
     # Small blocks keep the memory in bounds for any bandwidth.
     for block in np.array_split(tree.indices, math.ceil(len(places) / 128)):
+        check_interrupt()
         pairs = KDTree(places[block], boxsize=box).sparse_distance_matrix(
             tree, 4 * bandwidth, output_type="ndarray"
         )
@@ -83,7 +82,7 @@ def voronoi_density(points: Floats, wrap: tuple[float, float] | None) -> Floats:
 
     Without wrapping, the cells end half a typical spacing beyond the outermost lots.
     """
-    from scipy.spatial import Voronoi
+    from scipy.spatial import QhullError, Voronoi
 
     points = (points - points.min(axis=0)).round(2)
     places, place, counts = np.unique(
@@ -96,7 +95,12 @@ def voronoi_density(points: Floats, wrap: tuple[float, float] | None) -> Floats:
         images = [np.where(np.arange(2) == axis, 2 * edge - places, places) for axis, edge in sides]
     else:
         images = [places + np.multiply(wrap, (i, j)) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
-    diagram = Voronoi(np.vstack([places, *images]))
+    try:
+        diagram = Voronoi(np.vstack([places, *images]))
+    except QhullError:
+        raise InputError(
+            "the lots' area is too long and thin for Voronoi cells; use the kernel density"
+        ) from None
     ends = diagram.vertices[np.array(diagram.ridge_vertices)]
     pairs = diagram.points[diagram.ridge_points]
     triangle = (

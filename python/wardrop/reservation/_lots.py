@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, as_choice, as_floats, as_number, read_only
+from wardrop._arrays import Floats, as_choice, as_flag, as_floats, read_only, require_each
 from wardrop._errors import DataWarning, InputError, naming, warn
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_unique_ids
+from wardrop.reservation._checks import as_within
 from wardrop.reservation._fields import frame
 from wardrop.reservation._geometry import kernel_density, project, spacing, voronoi_density
 
@@ -61,13 +62,13 @@ class Lots(Input):
         self._set(
             x=xs,
             y=as_floats("lot", "y", y, len(xs)),
-            degrees=bool(degrees),
+            degrees=as_flag("degrees", degrees),
             bandwidth=None if bandwidth is None else as_bandwidth(bandwidth),
             wrap=None if wrap is None else tuple(as_floats("axis", "wrap", wrap, 2).tolist()),
             lot_id=as_unique_ids("lot", "lot_id", lot_id, len(xs)),
         )
-        if self.wrap is not None and (self.degrees or math.inf in self.wrap):
-            raise InputError("wrap needs a finite width and height, and positions in metres")
+        if self.wrap is not None and (self.degrees or max(self.wrap) > 1e9):
+            raise InputError("wrap needs a width and a height of at most 1e9, and positions in metres")
         with self._naming():
             east, north = project(self.x, self.y) if self.degrees else (self.x, self.y)
             core = _core.reservation.Lots(east, north, *(self.wrap or (math.inf, math.inf)))
@@ -79,6 +80,7 @@ class Lots(Input):
 
     @classmethod
     def from_degrees(cls, latitude: ArrayLike, longitude: ArrayLike, **options: Any) -> Self:
+        """Lots at these positions on the Earth. The `options` are the constructor's."""
         return cls(longitude, latitude, degrees=True, **options)
 
     def __len__(self) -> int:
@@ -110,9 +112,8 @@ class Lots(Input):
         if isinstance(density, str):
             return as_choice("density", density, ("kernel", "voronoi"))
         values = as_floats("lot", "density", density, len(self))
-        for lot in np.flatnonzero(~((values > 0) & (values <= 100)))[:1].tolist():
-            problem = f"density is {values[lot]:g}; it must be above 0 and at most 100 lots a square metre"
-            raise InputError(problem, item="lot", index=lot)
+        rule = "from 1e-30 to 100 lots a square metre"
+        require_each("lot", "density", values, (values >= 1e-30) & (values <= 100), rule)
         return values
 
     def _looks_like_degrees(self) -> bool:
@@ -121,7 +122,4 @@ class Lots(Input):
 
 
 def as_bandwidth(value: Any) -> float:
-    bandwidth = as_number("bandwidth", value)
-    if not 0.01 <= bandwidth <= 1e6:
-        raise InputError(f"bandwidth is {bandwidth:g}; it must be from 0.01 to 1,000,000 metres")
-    return bandwidth
+    return as_within("bandwidth", value, 0.01, 1e6, "metres")

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_integer, as_number, read_only
+from wardrop._control import make_control
+from wardrop._errors import require_type
 from wardrop._frozen import Input, Result
 from wardrop._ids import Ids
-from wardrop.reservation._customers import Customers
+from wardrop.reservation._customers import Customers, as_customers
 from wardrop.reservation._demand import DemandCurve
-from wardrop.reservation._fields import as_field, as_kind, frame, from_matrix
-from wardrop.reservation._simulation import as_customers
+from wardrop.reservation._fields import as_field, frame, from_matrix
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,14 +101,13 @@ class Market:
     def __init__(
         self,
         density: ArrayLike,
-        demand: object,
-        customers: object,
+        demand: DemandCurve | None,
+        customers: Customers | None,
         consumer_weight: float,
         horizon: int | None,
     ) -> None:
-        self.demand = (
-            DemandCurve.from_elasticity() if demand is None else as_kind("demand", demand, DemandCurve)
-        )
+        self.demand = DemandCurve.from_elasticity() if demand is None else demand
+        require_type("demand", self.demand, DemandCurve)
         self.customers = as_customers(customers)
         self.consumer_weight = as_number("consumer_weight", consumer_weight)
         self.horizon = None if horizon is None else as_integer("horizon", horizon, lowest=1)
@@ -148,6 +148,7 @@ def price(
     rule: ServiceRule = PAPER_RULE,
     consumer_weight: float = 1.0,
     horizon: int | None = None,
+    threads: int | None = None,
 ) -> Prices:
     """The optimal prices under a rule, for each density in lots a square metre. Nothing checks the rule.
 
@@ -158,6 +159,7 @@ def price(
         consumer_weight: The weight of consumer surplus: 1 for a public agency, 0 for a firm.
         horizon: The slots over which surpluses are added up. By default 9, or one for each period.
     """
+    require_type("rule", rule, ServiceRule)
     market = Market(density, demand, customers, consumer_weight, horizon)
-    prices = _core.reservation.price(market.core, as_kind("rule", rule, ServiceRule)._core)
+    prices = _core.reservation.price(market.core, rule._core, make_control(threads))
     return Prices(**market.fields(prices), rule=rule)

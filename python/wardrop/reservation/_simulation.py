@@ -11,15 +11,18 @@ from numpy.typing import ArrayLike
 from wardrop import _core
 from wardrop._arrays import Floats, as_integer, as_number
 from wardrop._control import ProgressCallback, make_control
-from wardrop._errors import ConvergenceWarning, warn
+from wardrop._errors import ConvergenceWarning, require_type, warn
 from wardrop._frozen import Result
 from wardrop._ids import Ids
-from wardrop.reservation._customers import Customers
-from wardrop.reservation._fields import as_kind, as_matrix, frame, from_matrix
+from wardrop.reservation._checks import as_seed
+from wardrop.reservation._customers import Customers, as_customers
+from wardrop.reservation._fields import as_matrix, frame, from_matrix
 from wardrop.reservation._lots import Lots
 
 if TYPE_CHECKING:
     import pandas as pd
+
+REPLICATIONS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,16 +43,32 @@ class Simulation(Result):
     #: Failures over expected reservations, for each lot or for each period and lot.
     lot_failure_rate: Floats = field(repr=False)
     lot_id: Ids = field(repr=False)
+    #: The names of the periods, where a demand gave them.
+    period: Ids | None = field(repr=False)
 
     def to_frame(self) -> pd.DataFrame:
-        return frame({"failure_rate": self.lot_failure_rate}, self.lot_id, None)
+        return frame({"failure_rate": self.lot_failure_rate}, self.lot_id, self.period)
 
     @classmethod
-    def _of(cls, run: _core.reservation.Simulation, lots: Lots, seed: int, by_period: bool) -> Self:
+    def _of(
+        cls,
+        run: _core.reservation.Simulation,
+        lots: Lots,
+        seed: int,
+        by_period: bool,
+        period: Ids | None = None,
+    ) -> Self:
         counts = run.reservations, run.failures, run.relocations, run.waits
         rates = from_matrix(run.lot_failure_rate, by_period)
         return cls(
-            run.failure_rate, (run.lowest, run.highest), *counts, seed, run.converged, rates, lots.lot_id
+            run.failure_rate,
+            (run.lowest, run.highest),
+            *counts,
+            seed,
+            run.converged,
+            rates,
+            lots.lot_id,
+            period,
         )
 
 
@@ -76,7 +95,7 @@ def simulate(
     *,
     customers: Customers | None = None,
     seed: int = 0,
-    replications: int = 16,
+    replications: int = REPLICATIONS,
     slots: int | None = None,
     warm_up: int | None = None,
     threads: int | None = None,
@@ -93,15 +112,16 @@ def simulate(
         slots: The slots that count in each run. By default, four million over all lots and runs.
         warm_up: The slots before those. By default, enough to reach the steady state.
     """
+    require_type("lots", lots, Lots)
     given = {
         "occupancy": occupancy,
         "region_flexibility": region_flexibility,
         "time_flexibility": time_flexibility,
     }
     bookings = _core.reservation.Bookings(**{name: as_matrix(name, values) for name, values in given.items()})
-    options = _options(seed, replications, slots, warm_up)
+    options = as_options(seed, replications, slots, warm_up)
     control = make_control(threads, time_limit, progress)
-    with as_kind("lots", lots, Lots)._naming():
+    with lots._naming():
         run = _core.reservation.simulate(
             lots._core, bookings, as_customers(customers)._stays, options, control
         )
@@ -113,48 +133,32 @@ def capacity(
     region_flexibility: ArrayLike = 0.0,
     time_flexibility: ArrayLike = 0.0,
     *,
-    target: float = 0.01,
+    failure_rate: float = 0.01,
     customers: Customers | None = None,
     seed: int = 0,
-    replications: int = 16,
+    replications: int = REPLICATIONS,
     slots: int | None = None,
     warm_up: int | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Capacity:
-    """The highest occupancy, alike for all lots, at which this flexibility keeps the failure `target`.
+    """The highest occupancy, alike for all lots, at which this flexibility keeps the `failure_rate`.
 
-    The other arguments are those of `simulate`.
+    The other arguments are those of `simulate`. Out of time, it is the highest so far, which may be zero.
     """
-    region, time = (
-        as_matrix("region_flexibility", region_flexibility),
-        as_matrix("time_flexibility", time_flexibility),
-    )
-    options = _options(seed, replications, slots, warm_up)
+    require_type("lots", lots, Lots)
+    region = as_matrix("region_flexibility", region_flexibility)
+    time = as_matrix("time_flexibility", time_flexibility)
+    stays, target = as_customers(customers)._stays, as_number("failure_rate", failure_rate)
+    options = as_options(seed, replications, slots, warm_up)
     control = make_control(threads, time_limit, progress)
-    with as_kind("lots", lots, Lots)._naming():
-        found = _core.reservation.capacity(
-            lots._core,
-            region,
-            time,
-            as_customers(customers)._stays,
-            as_number("target", target),
-            options,
-            control,
-        )
+    with lots._naming():
+        found = _core.reservation.capacity(lots._core, region, time, stays, target, options, control)
     return Capacity(found.occupancy, _finished(found.check, lots, seed, region_flexibility, time_flexibility))
 
 
-def as_customers(customers: object) -> Customers:
-    return Customers() if customers is None else as_kind("customers", customers, Customers)
-
-
-def as_seed(seed: object) -> int:
-    return as_integer("seed", seed, highest=2**64 - 1)
-
-
-def _options(
+def as_options(
     seed: int, replications: int, slots: int | None, warm_up: int | None
 ) -> _core.reservation.SimulationOptions:
     return _core.reservation.SimulationOptions(

@@ -8,7 +8,7 @@ namespace wardrop::reservation {
 
 struct DesignOptions {
     /// The share of all reservations that may fail, in the steady state.
-    double target = 0.01;
+    double failure_rate = 0.01;
     /// False keeps the given rule, and only checks its prices.
     bool adjust = true;
     std::uint64_t seed = 0;
@@ -35,9 +35,10 @@ struct Capacity {
     Simulation check;
 };
 
-/// The highest occupancy, alike for all lots, at which the given flexibility keeps the failure target.
+/// The highest occupancy, alike for all lots, at which the given flexibility keeps the failure rate.
+/// If the search is cut short, it is the highest so far that does, which may be zero.
 Capacity capacity(const Lots& lots, const Matrix& region_flexibility, const Matrix& time_flexibility,
-                  const Stays& stays, double target, const SimulationOptions& options = {},
+                  const Stays& stays, double failure_rate, const SimulationOptions& options = {},
                   const Control& control = {});
 
 }  // namespace wardrop::reservation

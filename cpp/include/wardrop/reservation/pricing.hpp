@@ -81,7 +81,11 @@ struct Prices {
 
 /// The prices that maximise producer surplus plus weighted consumer surplus under the rule, at each lot and
 /// period by itself (section 4.4). With quadratic disutilities and no bound reached, this is Corollary 1.
-/// `region`, unless it is empty, fixes the region flexibility of every period and lot.
-Prices price(const Market& market, const ServiceRule& rule, const Matrix& region = {});
+/// No time limit cuts it short.
+Prices price(const Market& market, const ServiceRule& rule, const Control& control = {});
+
+/// The same, as one step of a longer solve. `region`, unless it is empty, fixes the region flexibility of
+/// every period and lot.
+Prices price(const Market& market, const ServiceRule& rule, const Matrix& region, Monitor& monitor);
 
 }  // namespace wardrop::reservation
