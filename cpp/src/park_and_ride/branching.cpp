@@ -27,9 +27,8 @@ Vector overestimates(const Problem& problem, const Slice& slice, const Relaxed& 
     return gain;
 }
 
-std::vector<Cut> cuts_at(Index lot, double at_most, double at_least) {
-    const auto index = static_cast<std::int32_t>(lot);
-    return {{Kind::lot_at_most, index, at_most}, {Kind::lot_at_least, index, at_least}};
+Cut cut(Kind kind, Index index, double value = 0) {
+    return {kind, static_cast<std::int32_t>(index), value};
 }
 
 }  // namespace
@@ -46,15 +45,18 @@ Index disputed_lot(const Relaxed& relaxed) {
 
 std::vector<Cut> choose_cuts(const Problem& problem, const Domain& domain, const Slice& slice,
                              const Relaxed& relaxed, Index open_count, double error) {
-    if (const Index lot = disputed_lot(relaxed); lot >= 0) return cuts_at(lot, closed, 0);
+    if (const Index lot = disputed_lot(relaxed); lot >= 0)
+        return {cut(Kind::close, lot), cut(Kind::lot_at_least, lot, 0)};
     Vector gain = overestimates(problem, slice, relaxed);
     Index lot = 0;
     if (gain.maxCoeff(&lot) <= 0) return {};
 
     // A count of open lots and the sums of groups do not combine, so with the former a lot's range is halved.
     if (open_count < problem.count()) {
-        const double middle = (std::max(domain.lots[lot].from, 0.0) + domain.lots[lot].to) / 2;
-        return cuts_at(lot, middle, middle);
+        const double middle = (domain.lots[lot].range.from + domain.lots[lot].range.to) / 2;
+        std::vector<Cut> cuts{cut(Kind::lot_at_most, lot, middle), cut(Kind::lot_at_least, lot, middle)};
+        if (domain.lots[lot].may_close) cuts.push_back(cut(Kind::close, lot));
+        return cuts;
     }
 
     const auto group = static_cast<std::int32_t>(problem.group(lot));
@@ -66,7 +68,7 @@ std::vector<Cut> choose_cuts(const Problem& problem, const Domain& domain, const
         shortfall += relaxed.shortfall.position[member];
     }
     const double apart = std::abs(excess - shortfall);
-    const double width = slice.high[lot].flow - slice.low[lot].flow;
+    const double width = slice.width(lot);
     // Narrowing the sum pays while the curvature of q log q over it explains a fair part of the error.
     const bool sum_matters = apart * apart * width * width / slice.high[lot].flow > error / 4;
     if (domain.free_lot >= 0) gain[domain.free_lot] = 0;
@@ -79,8 +81,8 @@ std::vector<Cut> choose_cuts(const Problem& problem, const Domain& domain, const
     }
 
     if (gain.maxCoeff(&lot) <= 0) return {};
-    std::vector<Cut> cuts = cuts_at(lot, 0, 1);
-    if (domain.free_lot < 0) cuts.push_back({Kind::free_lot, static_cast<std::int32_t>(lot)});
+    std::vector<Cut> cuts{cut(Kind::lot_at_most, lot, 0), cut(Kind::lot_at_least, lot, 1)};
+    if (domain.free_lot < 0) cuts.push_back(cut(Kind::free_lot, lot));
     return cuts;
 }
 

@@ -28,10 +28,9 @@ struct Pick {
 class Choice {
 public:
     Choice(const Envelope& envelope, int end, const Range& range) {
-        const double from = std::max(range.from, 0.0);
-        const double least = envelope.least(end, from);
+        const double least = envelope.least(end, range.from);
         const double most = envelope.most(end, range.to);
-        picks_[0] = {from, least, flow_log_flow(least)};
+        picks_[0] = {range.from, least, flow_log_flow(least)};
         picks_[1] = {range.to, most, most == least ? picks_[0].value : flow_log_flow(most)};
     }
 

@@ -52,6 +52,8 @@ public:
         return {lots, lots.utility()[lot], 0, std::clamp(most / lots.commuters(), rule::smallest, 1.0)};
     }
 
+    [[nodiscard]] double inverse_capacity() const { return inverse_capacity_; }
+
     /// The inverse of the curve.
     [[nodiscard]] double level_of(double flow) const {
         const double log_flow = std::log(flow);

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <limits>
 #include <map>
-#include <numeric>
-#include <tuple>
 #include <utility>
 
 #include "balance.hpp"
@@ -56,19 +54,17 @@ Problem::Problem(const Lots& lots, VectorView lower, VectorView upper, Monitor& 
         const double slack = 1e-13 * (1 + std::abs(full.top()) + lots.sensitivities().information);
         edge_[lot] = log_outside_at(lots.sensitivities(), full.top() + slack);
     }
-    find_twins();
     all_high_ = equilibrium_of(Vector::Ones(count()), plain_log_outside(lots));
     const double all_low = equilibrium_of(Vector::Zero(count()), all_high_.log_outside).log_outside;
-    highest_log_outside_ = std::max(all_high_.log_outside, std::min(all_low, edge_.minCoeff()));
+    reference_ = slice(std::max(all_high_.log_outside, std::min(all_low, edge_.minCoeff())));
     find_groups();
 }
 
 void Problem::find_groups() {
-    // Groups matter where an edge stops s. The median lot is in the middle of one, so a cluster stays whole.
-    const Slice last = slice(highest_log_outside_);
+    // The median lot is in the middle of a group, so a cluster stays whole.
     std::vector<double> log_width(count());
     for (Index lot = 0; lot < count(); ++lot)
-        log_width[lot] = std::log2(std::max(last.high[lot].flow - last.low[lot].flow, 1e-12));
+        log_width[lot] = std::log2(std::max(reference_.width(lot), 1e-12));
     std::vector<double> sorted = log_width;
     std::nth_element(sorted.begin(), sorted.begin() + count() / 2, sorted.end());
     std::map<double, Index> groups;
@@ -77,21 +73,6 @@ void Problem::find_groups() {
         group_.push_back(movable(lot) ? groups.try_emplace(key, std::ssize(groups)).first->second : -1);
     }
     group_count_ = std::ssize(groups);
-}
-
-void Problem::find_twins() {
-    const auto key = [&](Index lot) { return std::tuple(lots_.utility()[lot], lower_[lot], upper_[lot]); };
-    std::vector<Index> order(count());
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(),
-              [&](Index a, Index b) { return std::pair(key(a), a) < std::pair(key(b), b); });
-    twin_before_.assign(count(), -1);
-    twin_after_.assign(count(), -1);
-    for (Index rank = 1; rank < count(); ++rank) {
-        if (key(order[rank - 1]) != key(order[rank])) continue;
-        twin_after_[order[rank - 1]] = order[rank];
-        twin_before_[order[rank]] = order[rank - 1];
-    }
 }
 
 bool Problem::movable(Index lot) const {
@@ -150,12 +131,11 @@ Solution Problem::solution(const Slice& slice, Vector position) const {
 }
 
 Solution Problem::polish(const Slice& slice, Vector position) const {
-    const auto width = [&](Index lot) { return slice.high[lot].flow - slice.low[lot].flow; };
     // Welfare is convex in the flows, so the busier of two interior lots should take from the other.
     Index interior = -1;
     for (Index lot = 0; lot < count(); ++lot) {
         if (!is_interior(position[lot])) continue;
-        if (width(lot) <= 0) {
+        if (slice.width(lot) <= 0) {
             position[lot] = 0;
         } else if (interior < 0) {
             interior = lot;
@@ -164,10 +144,10 @@ Solution Problem::polish(const Slice& slice, Vector position) const {
             Index giver = interior;
             if (slice.flow(taker, position[taker]) < slice.flow(giver, position[giver]))
                 std::swap(taker, giver);
-            const double room = (1 - position[taker]) * width(taker);
-            const double stock = position[giver] * width(giver);
-            position[taker] = room <= stock ? 1 : position[taker] + stock / width(taker);
-            position[giver] = room <= stock ? (stock - room) / width(giver) : 0;
+            const double room = (1 - position[taker]) * slice.width(taker);
+            const double stock = position[giver] * slice.width(giver);
+            position[taker] = room <= stock ? 1 : position[taker] + stock / slice.width(taker);
+            position[giver] = room <= stock ? (stock - room) / slice.width(giver) : 0;
             interior = room <= stock ? giver : taker;
         }
     }

@@ -20,6 +20,7 @@ struct Slice {
     std::vector<Point> low;
     std::vector<Point> high;
 
+    [[nodiscard]] double width(Index lot) const { return high[lot].flow - low[lot].flow; }
     [[nodiscard]] double flow(Index lot, double position) const {
         return position == closed ? 0 : (1 - position) * low[lot].flow + position * high[lot].flow;
     }
@@ -48,9 +49,9 @@ public:
     [[nodiscard]] double edge(Index lot) const { return edge_[lot]; }
     /// Past this level the lot overflows at its lower bound, so that its low flow is that of a full lot.
     [[nodiscard]] double kink(Index lot) const { return kink_[lot]; }
-    /// The nearest identical lot before or after this one, or -1.
-    [[nodiscard]] Index twin_before(Index lot) const { return twin_before_[lot]; }
-    [[nodiscard]] Index twin_after(Index lot) const { return twin_after_[lot]; }
+    /// The lot's utilization for each unit of flow, at either bound.
+    [[nodiscard]] double per_lower(Index lot) const { return at_lower_[lot].inverse_capacity(); }
+    [[nodiscard]] double per_upper(Index lot) const { return at_upper_[lot].inverse_capacity(); }
     /// Lots whose high and low flow are about equally far apart share a group. It is -1 unless movable.
     [[nodiscard]] Index group(Index lot) const { return group_[lot]; }
     [[nodiscard]] Index group_count() const { return group_count_; }
@@ -63,7 +64,9 @@ public:
     [[nodiscard]] const Solution& all_high() const { return all_high_; }
     [[nodiscard]] bool overflows(const Solution& solution) const;
     /// The largest s of any plan that opens every lot.
-    [[nodiscard]] double highest_log_outside() const { return highest_log_outside_; }
+    [[nodiscard]] double highest_log_outside() const { return reference_.log_outside; }
+    /// The slice there, by which lots are grouped and ranked: the search is hard only where an edge stops s.
+    [[nodiscard]] const Slice& reference() const { return reference_; }
 
     /// The equilibrium with each lot closed or at the end nearer to its position, unless a lot overflows.
     [[nodiscard]] std::optional<Solution> settle(const Vector& position, double guess) const;
@@ -79,7 +82,6 @@ private:
         return level > kink_[lot] ? full_[lot] : at_lower_[lot];
     }
     [[nodiscard]] Solution equilibrium_of(const Vector& position, double guess) const;
-    void find_twins();
     void find_groups();
 
     const Lots& lots_;
@@ -92,12 +94,10 @@ private:
     std::vector<Curve> full_;
     Vector kink_;
     Vector edge_;
-    std::vector<Index> twin_before_;
-    std::vector<Index> twin_after_;
     std::vector<Index> group_;
     Index group_count_ = 0;
     Solution all_high_;
-    double highest_log_outside_;
+    Slice reference_;
 };
 
 }  // namespace wardrop::park_and_ride

@@ -41,13 +41,15 @@ bool Relaxation::enclose(const Slice& first, const Slice& last, const Domain& do
 
     Index required = 0;
     for (Index lot = 0; lot < problem_.count(); ++lot) {
-        const Range& range = domain.lots[lot];
-        if (range.from > range.to) return false;
-        const bool optional = range.from == closed;
+        const auto& [range, optional] = domain.lots[lot];
+        if (!domain.lots[lot].may_open()) {
+            if (optional) continue;
+            return false;
+        }
         // An edge where the interval begins belongs to the interval before.
         const bool overflows = end_count_ == 2 ? problem_.edge(lot) <= first.log_outside
                                                : problem_.edge(lot) < first.log_outside;
-        if (range.to == closed || (optional && overflows)) continue;
+        if (optional && overflows) continue;
         required += optional ? 0 : 1;
 
         const Envelope envelope = encloser.envelope(lot);

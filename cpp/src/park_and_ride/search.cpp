@@ -69,23 +69,21 @@ Plan Search::certify(const Solution& solution) const {
     return plan;
 }
 
-void Search::apply_cuts(Node& node, Domain& domain) const {
+void Search::apply_cuts(const Node& node, const Dominance& dominance, Domain& domain) const {
     domain.reset(problem_, open_count_ < problem_.count());
-    for (std::int64_t index = node.link; index >= 0; index = links_[index].previous) {
-        const Cut& cut = links_[index].cut;
-        domain.apply(problem_, cut);
-        if (cut.kind == Cut::Kind::lot_at_least) node.last = std::min(node.last, problem_.edge(cut.index));
-    }
+    for (std::int64_t index = node.link; index >= 0; index = links_[index].previous)
+        domain.apply(dominance, links_[index].cut);
 }
 
 void Search::advance(Workspace& workspace) {
     Node node = open_.top();
     open_.pop();
     ++nodes_;
-    apply_cuts(node, workspace.domain);
-    if (node.last < node.first) return;
-    const std::optional<Relaxed> interval = workspace.relaxation.solve(
-        *workspace.slice(node.first), *workspace.slice(node.last), workspace.domain, open_count_);
+    const auto first = workspace.slice(node.first);
+    const auto last = workspace.slice(node.last);
+    apply_cuts(node, Dominance(problem_, *first, *last), workspace.domain);
+    const std::optional<Relaxed> interval =
+        workspace.relaxation.solve(*first, *last, workspace.domain, open_count_);
     if (!interval) return;
     node.bound = std::min(node.bound, interval->bound);
     if (!is_promising(node.bound) || !branch(node, *interval, workspace))
@@ -155,8 +153,10 @@ bool Search::split_interval(const Node& node, double wanted, const Relaxed& rela
 
 bool Search::split_domain(const Node& node, const std::vector<Cut>& cuts) {
     for (const Cut& cut : cuts) {
+        const double last = cut.opens_lot() ? std::min(node.last, problem_.edge(cut.index)) : node.last;
+        if (last < node.first) continue;
         links_.push_back({node.link, cut});
-        open_.push({node.bound, node.first, node.last, std::ssize(links_) - 1});
+        open_.push({node.bound, node.first, last, std::ssize(links_) - 1});
     }
     return !cuts.empty();
 }

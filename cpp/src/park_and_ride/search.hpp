@@ -66,7 +66,7 @@ private:
 
     [[nodiscard]] double bound() const;
     [[nodiscard]] bool is_promising(double bound) const;
-    void apply_cuts(Node& node, Domain& domain) const;
+    void apply_cuts(const Node& node, const Dominance& dominance, Domain& domain) const;
     bool branch(const Node& node, const Relaxed& interval, Workspace& workspace);
     void try_point(const Slice& slice, const Relaxed& relaxed);
     bool split_interval(const Node& node, double wanted, const Relaxed& relaxed);
