@@ -50,3 +50,9 @@ def pinched_region(count, seed=0, spread=1.0):
     upper = 4 * np.exp(utility + random.normal(0, spread / 4, count))
     utility[0], upper[0] = 1.5, 1
     return pinch(park_and_ride.Lots(utility), upper / 10, upper, random.uniform(0.005, 0.05))
+
+
+def alike(count, seed, spread=0.0):
+    """A pinched region whose small lots differ mostly in their lower bounds, so that they are no twins."""
+    lots, _, upper = pinched_region(count, seed, spread)
+    return lots, upper * np.random.default_rng(seed).uniform(0, 0.9, count), upper

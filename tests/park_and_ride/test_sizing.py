@@ -122,6 +122,15 @@ def test_large_regions_close(case):
     assert_sound(*case, size(*case))
 
 
+@pytest.mark.parametrize("spread", [0, 1e-6, 1e-3])
+def test_lots_that_are_alike_but_no_twins_do_not_multiply_the_search(spread):
+    case = cases.alike(300, 0, spread)
+    assert_sound(*case, size(*case, max_nodes=1000))
+    for seed in range(8):
+        case = cases.alike(10, seed, spread)
+        assert size(*case).bound >= size(*case, method="enumeration", steps=100).welfare - 1e-12
+
+
 @pytest.mark.parametrize("spread", [0.3, 1])
 def test_branching_on_groups_agrees_with_branching_on_single_lots(spread):
     # The search for subsets has no groups. With one more lot that can never open, its problem is the same.

@@ -65,6 +65,16 @@ def test_identical_lots_do_not_multiply_the_search():
     assert max(plan.nodes for plan in found.plans) < 2000
 
 
+@pytest.mark.parametrize("spread", [0, 1e-6, 1e-3])
+def test_nor_do_lots_that_are_only_alike(spread):
+    for seed in (3, 4, 5):
+        assert best_subsets(*cases.alike(30, seed, spread), max_nodes=500).converged
+        case = cases.alike(7, seed, spread)
+        found = best_subsets(*case, gap=1e-9)
+        expected = best_by_trying_all(*case)
+        assert dict(zip(found.count, found.welfare, strict=True)) == pytest.approx(expected, abs=1e-8)
+
+
 def test_a_region_gives_the_same_bits_on_any_threads():
     one, three = (best_subsets(*cases.region(40), threads=threads) for threads in (1, 3))
     assert one.converged

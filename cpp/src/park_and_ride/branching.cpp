@@ -33,19 +33,21 @@ Cut cut(Kind kind, Index index, double value = 0) {
 
 }  // namespace
 
-Index disputed_lot(const Relaxed& relaxed) {
-    std::vector<Index> disputed;
+Index disputed_lot(const Slice& slice, const Relaxed& relaxed) {
+    // A lot with leeway is swapped for any of many without it, so fixing one of those would change nothing.
+    std::vector<Index> widest;
     for (Index lot = 0; lot < relaxed.excess.position.size(); ++lot) {
-        if (relaxed.excess.position[lot] != closed && relaxed.shortfall.position[lot] == closed)
-            disputed.push_back(lot);
+        if ((relaxed.excess.position[lot] == closed) == (relaxed.shortfall.position[lot] == closed)) continue;
+        if (!widest.empty() && slice.width(lot) > slice.width(widest[0])) widest.clear();
+        if (widest.empty() || slice.width(lot) == slice.width(widest[0])) widest.push_back(lot);
     }
     // Taking the middle one halves a run of identical lots.
-    return disputed.empty() ? -1 : disputed[disputed.size() / 2];
+    return widest.empty() ? -1 : widest[widest.size() / 2];
 }
 
 std::vector<Cut> choose_cuts(const Problem& problem, const Domain& domain, const Slice& slice,
                              const Relaxed& relaxed, Index open_count, double error) {
-    if (const Index lot = disputed_lot(relaxed); lot >= 0)
+    if (const Index lot = disputed_lot(slice, relaxed); lot >= 0)
         return {cut(Kind::close, lot), cut(Kind::lot_at_least, lot, 0)};
     Vector gain = overestimates(problem, slice, relaxed);
     Index lot = 0;

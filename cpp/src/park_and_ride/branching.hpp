@@ -11,7 +11,7 @@ namespace wardrop::park_and_ride {
 std::vector<Cut> choose_cuts(const Problem& problem, const Domain& domain, const Slice& slice,
                              const Relaxed& relaxed, Index open_count, double error);
 
-/// A lot that only one of the two corners opens, or -1.
-Index disputed_lot(const Relaxed& relaxed);
+/// Of the lots that only one of the two corners opens, the one to branch on; or -1.
+Index disputed_lot(const Slice& slice, const Relaxed& relaxed);
 
 }  // namespace wardrop::park_and_ride

@@ -98,7 +98,7 @@ bool Search::branch(const Node& node, const Relaxed& interval, Workspace& worksp
     const auto slice = workspace.slice(log_outside);
     const std::optional<Relaxed> point =
         workspace.relaxation.solve(*slice, *slice, workspace.domain, open_count_);
-    if (point && disputed_lot(*point) < 0) {
+    if (point && disputed_lot(*slice, *point) < 0) {
         try_point(*slice, *point);
     } else {
         const Relaxed& nearest = point ? *point : interval;
