@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from wardrop._errors import InputError, listing
+from wardrop._errors import InputError, listing, require_type
 from wardrop._sweep._fingerprint import fingerprint
 from wardrop._sweep._job import Job, Outcome
 from wardrop._sweep._measures import is_plain
@@ -25,6 +25,8 @@ _VERSION = 1
 _SWEEP, _SWEEP_FILE = "Wardrop sweep", "sweep.npz"
 _SCENARIO, _SCENARIO_FILE = "Wardrop sweep scenario", "scenario-{}.npz"
 _OF_OUTCOME = ("values", "rows", "seconds", "warnings", "error")
+#: Without columns, nothing else in a file bounds the memory that its rows take.
+_MOST_EMPTY_ROWS = 100_000
 #: These arguments change no result.
 _IGNORED = ("threads", "progress")
 
@@ -115,8 +117,23 @@ def _identity(folder: Path) -> dict[str, str]:
 def _read(file: Path) -> _Saved:
     with reading_archive(file, _SCENARIO, _VERSION, ()) as content:
         outcome = Outcome(**{field: content[field] for field in _OF_OUTCOME})
-        if outcome.rows is not None and any(own.shape != (outcome.rows,) for own in outcome.values.values()):
+        scenario = Scenario(content["name"], dict(content["arguments"]))
+        _check(scenario, outcome)
+        return _Saved(int(content["position"]), scenario, outcome)
+
+
+def _check(scenario: Scenario, outcome: Outcome) -> None:
+    """What `tabulate` relies on."""
+    if outcome.seconds is not None:
+        require_type("its time", outcome.seconds, float)
+    messages = [text for text in (outcome.warnings, outcome.error) if text is not None]
+    for text in (*scenario.arguments, *outcome.values.keys(), *messages):
+        require_type("a name or message", text, str)
+    if not all(map(is_plain, (scenario.name, *scenario.arguments.values()))):
+        raise InputError("its name or an argument is no number, text or tuple of them")
+    if outcome.rows is not None:
+        require_type("its number of rows", outcome.rows, int)
+        if any(own.shape != (outcome.rows,) for own in outcome.values.values()):
             raise InputError("its columns differ in length")
-        return _Saved(
-            int(content["position"]), Scenario(content["name"], dict(content["arguments"])), outcome
-        )
+        if not outcome.values and not 0 <= outcome.rows <= _MOST_EMPTY_ROWS:
+            raise InputError(f"it has {outcome.rows:,} rows and no columns")
