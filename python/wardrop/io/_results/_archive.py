@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import zipfile
@@ -9,9 +10,11 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wardrop._errors import InputError
 from wardrop._frozen import Input
@@ -62,7 +65,7 @@ def reading_archive(
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, OSError, EOFError, MemoryError, RuntimeError, SyntaxError),
-    *(ArithmeticError, AttributeError, LookupError, TypeError, ValueError),
+    *(ArithmeticError, AttributeError, LookupError, TypeError, ValueError, TokenError),
 )
 
 
@@ -105,8 +108,7 @@ def _decode(value: Any, archive: zipfile.ZipFile, types: Mapping[str, type[Input
     held = _decode(held, archive, types)
     match tag:
         case "array":
-            with archive.open(held) as member:
-                return np.lib.format.read_array(member, allow_pickle=False)
+            return _array(archive.read(held))
         case "float":
             return float(held)
         case "mapping":
@@ -116,3 +118,14 @@ def _decode(value: Any, archive: zipfile.ZipFile, types: Mapping[str, type[Input
         case "objects":
             return np.fromiter(held, dtype=object, count=len(held))
     return types[tag](**held)
+
+
+def _array(member: bytes) -> NDArray[Any]:
+    """NumPy's own reader would allocate all that the header claims before it looks at the data."""
+    stream = io.BytesIO(member)
+    if np.lib.format.read_magic(stream) != (1, 0):
+        raise ValueError("an array has an unknown version")
+    shape, by_column, dtype = np.lib.format.read_array_header_1_0(stream)
+    if dtype.kind not in "biuf":
+        raise ValueError(f"an array holds {dtype}")
+    return np.frombuffer(member, dtype, offset=stream.tell()).reshape(shape, order="F" if by_column else "C")

@@ -6,6 +6,7 @@ result gains a field, files that lack it must still load.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,13 @@ from wardrop.io._results._archive import reading_archive, write_archive
 _KIND = "Wardrop assignment"
 _VERSION = 1
 _INPUTS = (Network, Nodes, Turns, Demand, UserClass, ModeChoice, Paths)
-_SCALARS = ("converged", "gap", "mode_residual", "objective", "iterations", "method", "optimum")
+_SCALARS = {
+    "converged": bool,
+    **dict.fromkeys(("gap", "mode_residual", "objective"), float),
+    "iterations": int,
+    "method": str,
+    "optimum": str,
+}
 _BY_LINK = ("flow", "time", "cost", "marginal_toll")
 _HISTORY = ("seconds", "gap", "mode_residual", "objective")
 _OF_CLASS = ("user_class", "flow", "cost", "turn_flow", "pair_cost")
@@ -44,9 +51,7 @@ def load_result(path: PathLike) -> Assignment:
     """The assignment that `save_result` wrote. It gives skims and paths, and serves as a warm start."""
     with reading_archive(as_path(path), _KIND, _VERSION, _INPUTS) as content:
         network, saved = content["network"], content["classes"]
-        for name in _BY_LINK:
-            if content[name].shape != network.link_id.shape or np.isnan(content[name]).any():
-                raise InputError(f"its {name} does not fit its network")
+        _check(content)
         classes = tuple(
             ClassResult(**{name: own[name] for name in _OF_CLASS}, _mode_trips=own["mode_trips"])
             for own in saved
@@ -63,5 +68,33 @@ def load_result(path: PathLike) -> Assignment:
         )
 
 
-def _fields(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
+def _check(content: dict[str, Any]) -> None:
+    """The results. Inputs check themselves, and the core checks the paths."""
+    network = content["network"]
+    require_type("its network", network, Network)
+    for name, kind in _SCALARS.items():
+        require_type(f"its {name}", content[name], kind)
+        if kind is float and np.isnan(content[name]):
+            raise InputError(f"its {name} is NaN")
+    links, turns = network.link_id.shape, (0 if network.turns is None else len(network.turns.penalty),)
+    _check_arrays(content, dict.fromkeys(_BY_LINK, links) | {"turn_flow": turns})
+    _check_arrays(content["history"], dict.fromkeys(_HISTORY, (content["iterations"] + 1,)))
+    for own in content["classes"]:
+        require_type("its class", own["user_class"], UserClass)
+        pairs, modes = len(own["user_class"].demand.trips), own["user_class"].modes
+        _check_arrays(own, {"flow": links, "cost": links, "turn_flow": turns, "pair_cost": (pairs,)})
+        if modes is not None:
+            _check_arrays(own, {"mode_trips": (pairs, len(modes.names))})
+
+
+def _check_arrays(arrays: dict[str, Any], shapes: Mapping[str, tuple[int, ...]]) -> None:
+    for name, shape in shapes.items():
+        values = arrays[name]
+        if values.shape != shape or values.dtype.kind != "f" or np.isnan(values).any():
+            raise InputError(f"its {name} does not fit its network and demand")
+        if name.endswith("flow") and not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError(f"its {name} is negative or infinite")
+
+
+def _fields(holder: object, names: Iterable[str]) -> dict[str, Any]:
     return {name: getattr(holder, name) for name in names}
