@@ -1,3 +1,6 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -115,3 +118,18 @@ def test_unreachable_pairs_are_those_that_a_search_of_the_turns_misses(seed):
     }
     frame = wd.check(network, wd.Demand(*zip(*pairs, strict=True), 1)).to_frame()
     assert set(frame[frame.kind == "unreachable pair"].record) == expected
+
+
+def test_checks_on_several_threads_keep_their_own_warnings():
+    def doubts(number):
+        links = {"tail": ["a", "A"], "head": ["A", "a"], "time": [1, 1], "capacity": [1, 1]}
+        report = wd.check({name: values[: 1 + number % 2] for name, values in links.items()})
+        return sum(finding.kind == "doubtful input" for finding in report.findings)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert list(pool.map(doubts, range(20))) == [0, 2] * 10
+    finally:
+        sys.setswitchinterval(interval)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wardrop._ambient import Ambient, within
+from wardrop._ambient import AMBIENT, within
+from wardrop._arrays import as_choice
 from wardrop._demand import Demand
 from wardrop._errors import DataWarning, InputError, require_type
 from wardrop._frozen import Result
@@ -72,19 +72,18 @@ def check(
         network: A Network, or a source for `read_network`, which takes `network_options`.
         demand: A Demand, or a source for `read_demand`, which takes `demand_options`.
     """
-    for name, options in (("network_options", network_options), ("demand_options", demand_options)):
-        if options is not None:
-            require_type(name, options, Mapping)
+    _require_known("network_options", network_options, NetworkOptions)
+    _require_known("demand_options", demand_options, DemandOptions)
     inspection = _Inspection()
     network_reading = NetworkOptions(**(network_options or {}), watch=inspection.watch)
     demand_reading = DemandOptions(**(demand_options or {}), watch=inspection.watch)
     links = built = trips = None
-    with inspection.attempt(), np.errstate(all="ignore"):
+    with inspection.attempt():
         links = (
             _as_draft(network) if isinstance(network, Network) else draft_network(network, network_reading)
         )
         links, built = inspection.take_links(links, network_reading.invalid_links)
-    with inspection.attempt(), np.errstate(all="ignore"):
+    with inspection.attempt():
         if isinstance(demand, Demand):
             trips = DemandDraft(demand.origin, demand.destination, demand.trips, demand.zones, nowhere)
         elif demand is not None:
@@ -92,8 +91,17 @@ def check(
         if trips is not None:
             inspection.take_trips(trips)
     if links is not None and built is not None:
-        inspection.take_routes(links, built, trips, demand_reading.unknown_zones)
+        with inspection.attempt():
+            inspection.take_routes(links, built, trips, demand_reading.unknown_zones)
     return inspection.result()
+
+
+def _require_known(name: str, options: Any, kind: type) -> None:
+    if options is not None:
+        require_type(name, options, Mapping)
+        known = [field.name for field in fields(kind) if field.name != "watch"]
+        for option in options:
+            as_choice(f"a key of {name}", option, known)
 
 
 class _Inspection:
@@ -109,13 +117,14 @@ class _Inspection:
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """Turns what a reader raises or warns of into findings."""
-        with warnings.catch_warnings(record=True) as caught, within(Ambient()):
-            warnings.simplefilter("always", DataWarning)
+        caught: list[str] = []
+        with within(replace(AMBIENT.get(), warnings=caught)), np.errstate(all="ignore"):
             try:
                 yield
             except InputError as error:
                 self._findings.append(Finding("error", "bad input", str(error)))
-        self._findings += (Finding("warning", "doubtful input", str(warning.message)) for warning in caught)
+        doubts = (warning.removeprefix(f"{DataWarning.__name__}: ") for warning in caught)
+        self._findings += (Finding("warning", "doubtful input", doubt) for doubt in doubts)
 
     def take_links(self, draft: NetworkDraft, invalid_links: str) -> tuple[NetworkDraft, Network]:
         doubts = implausible(draft)
