@@ -8,11 +8,11 @@ from typing import Any, Unpack
 import numpy as np
 
 from wardrop import _core
-from wardrop._arrays import Floats, as_number
+from wardrop._arrays import Floats, Mask, as_flag, as_number
 from wardrop._errors import DataWarning, InputError, listing, locating, naming, warn
 from wardrop._ids import Ids, as_ids, as_unique_ids, id_key
 from wardrop.io._hints import quoted
-from wardrop.io._tables import Fields, Table, TableOptions, TableSource, read_table
+from wardrop.io._tables import TIME, Fields, Table, TableOptions, TableSource, read_table
 from wardrop.io._tables._header import key
 from wardrop.park_and_ride import Attributes, Lots, Region, access_times, calibrate
 from wardrop.park_and_ride._attributes import require_each
@@ -25,7 +25,7 @@ _FIELDS: Fields = {
     "upper": ("upper_bound", "max_capacity", "max_spaces"),
     "spaces": ("capacity", "total_spaces"),
     "occupied": ("occupied_spaces", "parked"),
-    "access_time": (),
+    "access_time": TIME.headings("access_time"),
 }
 #: A share may exceed 1, but a capacity this large was surely meant as vehicles.
 _LARGEST_LIKELY_SHARE = 5
@@ -69,6 +69,7 @@ def read_park_and_ride(
             raise InputError(f"{name} is {mapping!r}; it must map the table's headings to values")
     weights = {_field(heading): weight for heading, weight in (weights or {}).items()}
     where = {_field(heading): value for heading, value in (where or {}).items()}
+    recalibrate = as_flag("recalibrate", recalibrate)
     if weights and recalibrate:
         raise InputError("utilities come either from weights or from calibration; leave out the weights")
     if reference is not None and not weights:
@@ -85,7 +86,9 @@ def read_park_and_ride(
     with locating("lot", rows.place):
         lot_id = rows.ids()
         with naming("lot", lot_id.__getitem__):
-            spaces, occupied, access_time = map(rows.amounts, ("spaces", "occupied", "access_time"))
+            spaces, occupied = rows.amounts("spaces"), rows.amounts("occupied")
+            if travel_times is None:
+                access_time = rows.amounts("access_time")
         if travel_times is not None:
             access_time = _read_access_times(travel_times, lot_id, options)
 
@@ -95,7 +98,7 @@ def read_park_and_ride(
             values = {name: known[name] if name in known else rows.numbers(name) for name in weights}
             attributes = Attributes(values, weights, reference=reference, lot_id=lot_id)
             lots = Lots(attributes.utility, commuters=commuters, lot_id=lot_id, **model)
-        elif recalibrate or ("utility" not in rows.table and occupied is not None):
+        elif recalibrate or ("utility" not in rows.table and "occupied" in rows.table):
             counts = rows.numbers("spaces"), rows.numbers("occupied")
             if commuters is None:
                 raise InputError("calibration needs the number of commuters, parked or not (--commuters)")
@@ -112,6 +115,8 @@ def read_park_and_ride(
             with lots._naming():
                 _core.park_and_ride.check_bounds(lots._native, lower, upper)
 
+    for problem in rows.left_out:
+        warn(problem, DataWarning)
     if commuters is None:
         sizes = np.concatenate([sizes for sizes in (lower, upper, spaces) if sizes is not None])
         if (largest := sizes[np.isfinite(sizes)].max(initial=0)) > _LARGEST_LIKELY_SHARE:
@@ -133,6 +138,8 @@ class _Rows:
 
     def __init__(self, table: Table, where: Mapping[str, object]) -> None:
         self.table = table
+        #: A message for each column that `amounts` has left out.
+        self.left_out: list[str] = []
         chosen = np.ones(len(table), dtype=np.bool_)
         for field, wanted in where.items():
             table.heading(field)
@@ -151,6 +158,8 @@ class _Rows:
         return self.table.place(int(self._rows[index]))
 
     def numbers(self, field: str, default: float | None = None) -> Floats:
+        if field == "access_time":
+            return self.table.measure(field, TIME, "min", default)[self._rows]
         return self.table.numbers(field, default)[self._rows]
 
     def ids(self) -> Ids:
@@ -167,10 +176,14 @@ class _Rows:
         return self.numbers("utility")
 
     def amounts(self, field: str) -> Floats | None:
+        """None if the column is absent or has a blank. Whatever needs it asks again, by `numbers`."""
         if field not in self.table:
             return None
-        values = self.numbers(field)
+        values = self.numbers(field, 0)
         require_each("lot", field, values, values >= 0, "zero or more")
+        for lot in np.flatnonzero(self.table.blank(field)[self._rows])[:1].tolist():
+            self.left_out.append(f"{self.place(lot)}: {field} is missing, so that column is not used")
+            return None
         return values
 
     def bound(
@@ -186,9 +199,12 @@ class _Rows:
             warn(f"{field}_factor is not used, since every lot has its own {field} bound", DataWarning)
             return own
         with np.errstate(all="ignore"):
-            return np.where(
-                np.isnan(own), multiple * (self.numbers("spaces") if spaces is None else spaces), own
-            )
+            return np.where(np.isnan(own), multiple * self._spaces_where(np.isnan(own), spaces), own)
+
+    def _spaces_where(self, needed: Mask, spaces: Floats | None) -> Floats:
+        if spaces is not None:
+            return spaces
+        return self.numbers("spaces", None if self.table.blank("spaces")[self._rows][needed].any() else 0)
 
 
 def _read_access_times(source: TableSource, lot_id: Ids, options: TableOptions) -> Floats:

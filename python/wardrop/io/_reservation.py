@@ -11,7 +11,8 @@ import numpy as np
 
 from wardrop._arrays import Floats
 from wardrop._errors import InputError, locating
-from wardrop._ids import Ids, factorize
+from wardrop._ids import Ids, factorize, repeats
+from wardrop.io._hints import quoted
 from wardrop.io._tables import DENSITY, LENGTH, TIME, Table, TableOptions, TableSource, read_table
 from wardrop.io._tables._header import found
 from wardrop.reservation import DemandCurve, Lots, fit_demand
@@ -125,7 +126,7 @@ class Meters:
 
     def lots(self, density: str | None, bandwidth: float | None) -> Lots:
         x, y, degrees = self._positions()
-        given: Any = density or "kernel"
+        given: Any = "kernel" if density is None else density
         if density is None and bandwidth is None and "density" in self:
             given = self._constant("density", self.table.measure("density", DENSITY, "per m2"))
         with self.locating():
@@ -144,19 +145,16 @@ class Meters:
         periods, period = ordered_periods(labels)
         # Lots keep the order of their first rows.
         order = np.unique(lot, return_index=True)[1].argsort()
-        rows = np.full((len(periods), len(lots)), -1)
-        rows[period, lot] = np.arange(len(ids))
-        for row in np.flatnonzero(rows[period, lot] != np.arange(len(ids)))[:1].tolist():
+        for row in np.flatnonzero(repeats(period.astype(np.int64) * len(lots) + lot))[:1].tolist():
             raise InputError(
                 f"{self.table.place(row)}: lot {ids[row]} has a second row for period {labels[row]}"
             )
-        for when, which in np.argwhere(rows < 0)[:1]:
+        # Gaps are found first: a table of all lots by all periods could be far larger than the file.
+        for when in np.flatnonzero(np.bincount(period) < len(lots))[:1]:
+            which = np.setdiff1d(lot, lot[period == when])[0]
             raise InputError(f"{self.table.name}: lot {lots[which]} has no row for period {periods[when]}")
-        self._ids, self._rows, self.period = (
-            lots[order],
-            rows[:, order],
-            periods,
-        )
+        rows = np.lexsort((lot, period)).reshape(len(periods), len(lots))
+        self._ids, self._rows, self.period = lots[order], rows[:, order], periods
 
     def _constant(self, name: str, column: Floats) -> Floats:
         values = np.atleast_2d(self.arranged(column))
@@ -188,6 +186,6 @@ def _point(text: str, row: int, place: Callable[[int], str]) -> tuple[float, flo
     if match := _PAIR.fullmatch(text):
         return float(match[2]), float(match[1])
     raise InputError(
-        f"{place(row)}: location is {text!r}; it must be '(latitude, longitude)' or "
+        f"{place(row)}: location is {quoted(text)}; it must be '(latitude, longitude)' or "
         "'POINT (longitude latitude)'"
     )
