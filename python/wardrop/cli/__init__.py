@@ -10,11 +10,9 @@ from typing import NoReturn
 
 from wardrop._errors import InfeasibleError, InputError
 from wardrop._extras import MissingExtraError
+from wardrop.cli._status import BAD_INPUT, INFEASIBLE
 
 __all__ = ["main"]
-
-_BAD_INPUT = 2
-_INFEASIBLE = 3
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -28,11 +26,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         try:
             app(arguments, prog_name="wardrop")
         except (InputError, MissingExtraError, OSError) as error:
-            _fail("error", error, _BAD_INPUT)
+            _fail("error", error, BAD_INPUT)
         except MemoryError:
-            _fail("error", "the problem is too large for this machine's memory", _BAD_INPUT)
+            _fail("error", "the problem is too large for this machine's memory", BAD_INPUT)
         except InfeasibleError as error:
-            _fail("infeasible", error, _INFEASIBLE)
+            _fail("infeasible", error, INFEASIBLE)
 
 
 def _fail(kind: str, cause: object, status: int) -> NoReturn:

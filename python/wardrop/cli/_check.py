@@ -12,10 +12,10 @@ from wardrop.cli._groups import with_groups
 from wardrop.cli._options import Json, Out
 from wardrop.cli._reading import Reading, demand_beside
 from wardrop.cli._report import printable, write_out
+from wardrop.cli._status import BAD_INPUT
 from wardrop.io._results._json import json_document
 from wardrop.io._roads._check import Check, check
 
-_BAD_INPUT = 2
 _MOST_RECORDS = 10
 
 
@@ -54,7 +54,7 @@ def run(
     else:
         _print(report)
     if not report.ok:
-        raise typer.Exit(_BAD_INPUT)
+        raise typer.Exit(BAD_INPUT)
 
 
 def _print(report: Check) -> None:

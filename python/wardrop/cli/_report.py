@@ -12,6 +12,7 @@ import typer
 
 from wardrop._errors import InputError
 from wardrop.cli._options import Json, Out, Plot
+from wardrop.cli._status import NOT_CONVERGED
 from wardrop.io._results._csv import flat, write_csv
 from wardrop.io._results._json import json_document, plain, write_json
 from wardrop.io._roads import _gmns
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_NOT_CONVERGED = 4
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -76,7 +76,7 @@ def deliver(
     else:
         print_report(report)
     if not report.converged:
-        raise typer.Exit(_NOT_CONVERGED)
+        raise typer.Exit(NOT_CONVERGED)
 
 
 def print_report(report: Report) -> None:
