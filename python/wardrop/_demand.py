@@ -58,7 +58,8 @@ class Demand(Input):
     @property
     def total(self) -> float:
         """All trips, intrazonal ones included."""
-        return float(self.trips.sum())
+        with np.errstate(over="ignore"):
+            return float(self.trips.sum())
 
     def scaled(self, factor: float) -> Demand:
         """A copy with every pair's trips multiplied by `factor`."""

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wardrop as wd
 from wardrop._errors import naming
-from wardrop.io._tables import read_table, share_columns
+from wardrop.io._tables import TIME, read_table, share_columns
 
 FIELDS = {"lot": ("name",), "spaces": ("capacity",), "share": ()}
 CLEAN = "lot,spaces,share\nCafé Nord,1200,0.25\nB,350.5,-0.5\n"
@@ -39,6 +39,7 @@ SAME = {
     "thousands apostrophes": CLEAN.replace("1200", "1'200"),
     "percent signs": CLEAN.replace("0.25", "25%").replace("-0.5", "-50 %"),
     "percent heading": "lot,spaces (veh),share (%)\nCafé Nord,1200,25\nB,350.5,-50%\n",
+    "units in cells": CLEAN.replace("spaces", "spaces (cars)").replace("1200", "1 200 cars"),
     "other minus signs": CLEAN.replace("-", "−"),
     "accountants' minus": CLEAN.replace("-0.5", "(0.5)"),
     "exponents and signs": CLEAN.replace("1200", "+1.2E+003"),
@@ -77,6 +78,8 @@ def test_files_as_people_save_them_read_like_the_clean_one(file, content):
             "line 5: spaces is 'ca. 5'; it must be a number",
         ),
         ("lot,spaces,share\n-,cars,%\nA,1,2\n", "line 2: spaces is 'cars'.*If this row holds units"),
+        ("lot,spaces,share\nA,unknown,-\nB,1,2\n", "line 2: spaces is 'unknown'; it must be a number$"),
+        ("lot,spaces (cars),share\nA,5 buses,1\n", "line 2: spaces is '5 buses'"),
         ("lot,spaces,share\nA,NaN,2\n", "line 2: spaces is 'NaN'"),
         ("lot,spaces,share\nA,--5,2\n", "line 2: spaces is '--5'"),
         ("lot,spaces,share\nA,1,2\nB,1\n", "line 3: share is missing"),
@@ -162,6 +165,15 @@ def test_ids_keep_their_identity(file, cells, ids):
     assert read_table(path, FIELDS).ids("lot").tolist() == ids
 
 
+@pytest.mark.parametrize(
+    ("heading", "minutes"),
+    [("time", 6), ("times", 6), ("TIMES", 6), ("time_s", 0.1), ("timeS", 0.1), ("Time (h)", 360)],
+)
+def test_a_heading_may_end_in_a_unit_but_a_plural_is_none(heading, minutes):
+    table = read_table({heading: [6]}, {"time": TIME.headings("time")})
+    assert table.measure("time", TIME, "min") == pytest.approx([minutes])
+
+
 def test_defaults_serve_for_blanks_and_absent_columns(file):
     table = read_table(file("lot,share,open\nA,,yes\n,NA,\nC,2,0\n"), FIELDS | {"open": ()})
     assert table.numbers("share", default=[7, 8, 9]).tolist() == [7, 8, 2]
@@ -192,7 +204,7 @@ def test_frames_and_dicts_are_tables_too():
         assert lots(source) == EXPECTED
     with pytest.raises(wd.InputError, match="row B: share is missing"):
         lots(frame.assign(share=pd.array([1, None], dtype="Int64")).set_index("lot"))
-    with pytest.raises(wd.InputError, match="must be a path or a DataFrame"):
+    with pytest.raises(wd.InputError, match="expected a path or a DataFrame"):
         lots(3)
 
 
@@ -238,7 +250,7 @@ def test_a_stray_cell_in_a_sheets_far_corner_is_refused(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = "lot"
     book.save(tmp_path / "far.xlsx")
-    with pytest.raises(wd.InputError, match="more than the limit"):
+    with pytest.raises(wd.InputError, match="2 cells reach to row 1,048,576 and column 16,384"):
         lots(tmp_path / "far.xlsx")
 
 

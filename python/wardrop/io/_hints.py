@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 _LONGEST = 40
 
 
@@ -19,3 +21,7 @@ def quoted(value: object) -> str:
     """A user's value, short and free of control characters."""
     text = str(value)
     return repr(text if len(text) <= _LONGEST else f"{text[:_LONGEST]}...")
+
+
+def shown(name: str, value: float) -> str:
+    return f"{name} missing or NaN" if math.isnan(value) else f"{name} {value:g}"

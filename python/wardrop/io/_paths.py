@@ -14,7 +14,9 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 def as_path(source: Any, expected: str = "a path") -> Path:
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"the source is a {type(source).__name__}; it must be {expected}")
+        raise InputError(f"expected {expected}, but got a value of type {type(source).__name__}")
+    if source == "":  # As a Path, that would be the working folder.
+        raise InputError("the path is empty")
     path = Path(os.fsdecode(source))
     try:
         path.stat()

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wardrop._errors import InputError
+from wardrop._errors import InputError, require_type
 from wardrop._extras import import_extra
 from wardrop.io._atomic import check_writable, replacing
+from wardrop.io._paths import PathLike, as_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,8 +34,9 @@ def check_can_save(path: Path) -> None:
     check_writable(path)
 
 
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+def save(figure: Figure, path: PathLike) -> None:
     """Write a figure as PNG, SVG or PDF. An existing file is replaced whole or not at all."""
-    check_can_save(Path(path))
+    check_can_save(as_path(path))
+    require_type("figure", figure, import_extra("matplotlib.figure", "plot").Figure)
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=150)

@@ -14,7 +14,7 @@ from wardrop._demand import Demand
 from wardrop._errors import locating
 from wardrop._ids import Ids, find
 from wardrop._network import Network
-from wardrop.io._hints import option
+from wardrop.io._hints import option, shown
 from wardrop.io._roads._findings import Finding, where
 
 Place = Callable[[int], str]
@@ -34,10 +34,6 @@ def nowhere(_: int) -> str:
     return ""
 
 
-def _shown(name: str, value: float) -> str:
-    return f"{name} missing or NaN" if np.isnan(value) else f"{name} {value:g}"
-
-
 @dataclass(frozen=True)
 class NetworkDraft:
     name: str
@@ -54,8 +50,8 @@ class NetworkDraft:
 
     def record(self, link: int, *columns: str) -> tuple[str, str]:
         link_id, tail, head = (self.links[name][link] for name in ("link_id", "tail", "head"))
-        shown = ", ".join(_shown(name, self.links[name][link]) for name in columns)
-        return self.place(link), f"link {link_id} ({tail} -> {head}){' has ' if shown else ''}{shown}"
+        values = ", ".join(shown(name, self.links[name][link]) for name in columns)
+        return self.place(link), f"link {link_id} ({tail} -> {head}){' has ' if values else ''}{values}"
 
     @property
     def impassable(self) -> Mask:
@@ -108,7 +104,7 @@ class DemandDraft:
     place: Place
 
     def record(self, pair: int) -> tuple[str, str]:
-        trips = _shown("trips", self.trips[pair])
+        trips = shown("trips", self.trips[pair])
         return self.place(pair), f"pair {self.origin[pair]} -> {self.destination[pair]} has {trips}"
 
     def without(self, unwanted: Mask) -> DemandDraft:

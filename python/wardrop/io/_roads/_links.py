@@ -103,9 +103,7 @@ class _LinkReader:
         if (bracketed := self._table.unit(field)) is not None:
             source = f"{self._table.name}: the unit of {field}, unless {quantity.name}_unit is given,"
             return quantity.take(bracketed, source) if needed else quantity.find(bracketed)
-        heading = key(self._table.heading(field))
-        endings = (heading.removeprefix(key(name)) for name in names if heading.startswith(key(name)))
-        return next(filter(None, map(quantity.find, endings)), None)
+        return quantity.ending(self._table.heading(field), names)
 
     def _minutes(self) -> Floats:
         table, options = self._table, self._options

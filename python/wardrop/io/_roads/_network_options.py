@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wardrop._arrays import as_choice, as_number
+from wardrop._arrays import as_choice, as_flag, as_number
 from wardrop._errors import InputError
 from wardrop.io._roads._fields import LINK_FIELDS, NODE_FIELDS, TURN_FIELDS
 from wardrop.io._tables import LENGTH, SPEED, TIME, Columns, TableOptions, share_columns
@@ -43,10 +43,8 @@ class NetworkOptions:
             as_choice("zones", self.zones, ("nodes",))
         if isinstance(self.no_through, str):
             as_choice("no_through", self.no_through, ("zones", "none"))
-        if not isinstance(self.capacity_per_lane, bool | None):
-            raise InputError(
-                f"capacity_per_lane is {self.capacity_per_lane!r}; it must be True, False or None"
-            )
+        if self.capacity_per_lane is not None:
+            self.capacity_per_lane = as_flag("capacity_per_lane", self.capacity_per_lane)
         for quantity in (LENGTH, SPEED, TIME):
             name = f"{quantity.name}_unit"
             if getattr(self, name) is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wardrop._ids import Ids, id_key, repeats
 from wardrop._network import Nodes
+from wardrop.io._hints import shown
 from wardrop.io._tables import Table
 from wardrop.io._tables._header import key
 
@@ -30,7 +31,8 @@ class NodeTable:
         x, y = table.numbers("x", np.nan), table.numbers("y", np.nan)
         placed = np.isfinite(x) & np.isfinite(y)
         for row in np.flatnonzero(~placed & ~(np.isnan(x) & np.isnan(y))).tolist():
-            table.complain(row, f"node {self._id[row]} is at {x[row]:g}, {y[row]:g}; both must be finite")
+            has = f"{shown('x', x[row])} and {shown('y', y[row])}"
+            table.complain(row, f"node {self._id[row]} has {has}; both must be finite")
         kept = placed & ~self._repeated
         return Nodes(self._id[kept], x[kept], y[kept]) if kept.any() else None
 

@@ -36,6 +36,9 @@ _COMMENT = re.compile(rb"^[ \t]*~(.*)", re.MULTILINE)
 _METADATA = re.compile(rb"<.*")
 _REMARK = re.compile(rb"~.*")
 _MARGINS = re.compile(rb"^[ \t]+", re.MULTILINE)
+# A run of blanks is tried from its beginning only, or a long one would take quadratic time.
+_LINE_END = re.compile(rb"(?<![ \t])[ \t]++\n")
+_PADDED_TAB = re.compile(rb"(?<! ) *+\t\s*")
 _SAMPLE = 1 << 14
 
 
@@ -163,7 +166,7 @@ class Tntp(TextFile):
             return grid
         # Only tabs can show that a field is empty.
         usual = int(np.bincount(widths).argmax())
-        tabbed = TextGrid(str(self.path), _MARGINS.sub(b"", re.sub(rb"[ \t]+\n", b"\n", body.rstrip())), "\t")
+        tabbed = TextGrid(str(self.path), _MARGINS.sub(b"", _LINE_END.sub(b"\n", body.rstrip())), "\t")
         if (tabbed.widths[first:] == usual).all():
             return tabbed
         row = first + int((widths != usual).argmax())
@@ -176,7 +179,7 @@ class Tntp(TextFile):
         for comment in reversed(_COMMENT.findall(self._preamble)):
             names = comment.replace(b";", b" ").strip()
             for cells in (
-                re.sub(rb" *\t\s*", b"\t", names),
+                _PADDED_TAB.sub(b"\t", names),
                 re.sub(rb"\s{2,}", b"\t", names),
                 b"\t".join(names.split()),
             ):

@@ -11,7 +11,7 @@
                 names=table.ids("lot") if "lot" in table else None,
             )
 
-Commands get `options` from `wardrop.cli._table_options`. docs/file-formats.md lists the forms that are read.
+Commands get `options` from `TableFlags`. docs/file-formats.md lists the forms that are read.
 """
 
 from wardrop.io._tables._header import Columns, Fields, share_columns

@@ -36,11 +36,11 @@ class Column:
     def blank(self) -> Mask:
         return Numbers(self.cells).blank
 
-    def numbers(self, default: ArrayLike | None, in_percent: bool) -> Floats:
-        numbers = Numbers(self.cells)
+    def numbers(self, default: ArrayLike | None, unit: str) -> Floats:
+        numbers = Numbers(self.cells, unit)
         decimal = self.decimal.of_column(numbers, lambda row: f"{self.place(row)}: {self._holds(row)}")
         values = numbers.values(decimal)
-        if in_percent:
+        if unit == "%":
             values[["%" not in str(cell) for cell in self.cells.values()]] /= 100
         wrong = np.isnan(values) if default is None else np.isnan(values) & ~numbers.blank
         if isinstance(default, float) and np.isnan(default):

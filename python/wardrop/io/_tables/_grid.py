@@ -80,7 +80,7 @@ class TextGrid(Grid):
 
 class SheetGrid(Grid):
     def __init__(self, name: str, rows: Sequence[Sequence[Any]], row_name: str = "row") -> None:
-        kept = [index for index, row in enumerate(rows) if any(str(cell).strip() for cell in row)]
+        kept = [index for index, row in enumerate(rows) if any(map(str.strip, map(str, row)))]
         self.name, self._row_name, self._line = name, row_name, [index + 1 for index in kept]
         self._cells = np.array([rows[index] for index in kept], dtype=object, ndmin=2)
         self.widths = np.full(len(kept), self._cells.shape[1])

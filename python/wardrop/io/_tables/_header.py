@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from wardrop._errors import DataWarning, InputError, listing, warn
@@ -25,7 +26,13 @@ _CUT = 10
 
 def key(heading: object) -> str:
     """What a heading is matched by: its letters and digits, in one case."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(heading)).casefold()))
+    return _key(str(heading))
+
+
+# Each trial of a delimiter asks again for the hundreds of names that a table may have.
+@lru_cache(maxsize=2048)
+def _key(heading: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", heading).casefold()))
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
@@ -39,7 +46,7 @@ def share_columns(columns: Columns | None, *tables: Fields) -> list[dict[str, st
     if columns is not None and not isinstance(columns, Mapping):
         raise InputError(f"columns is {columns!r}; it must map fields to the table's own headings")
     wanted = {
-        key(field): str(heading) if heading not in (None, "") else None
+        key(field): None if heading is None else str(heading) or None
         for field, heading in (columns or {}).items()
     }
     known = {key(field): field for fields in tables for field in fields}

@@ -14,11 +14,12 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 class Numbers:
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, unit: str = "") -> None:
+        """`unit` is that of the heading, which a cell may repeat."""
         self._value, self._form = cells.scan()
         odd = np.flatnonzero(self._form == Form.OTHER)
         if odd.size:
-            plain = [respell_number(str(cell)) for cell in cells.values(odd)]
+            plain = [respell_number(str(cell), unit) for cell in cells.values(odd)]
             self._value[odd], self._form[odd] = scan_texts(plain)
 
     @property

@@ -22,10 +22,12 @@ _SCIENTIFIC = re.compile(r"[1-9](?:[.,](\d{1,99}))?[eE]\+(\d{1,3})", re.ASCII)
 _ROUNDED_FROM = 11
 
 
-def respell_number(text: str) -> str:
+def respell_number(text: str, unit: str) -> str:
     """A number with only a sign, digits, a decimal mark and an exponent. Other text stays no number."""
     if text.casefold() in _MISSING:
         return ""
+    if unit not in ("", "%") and text.endswith(unit):
+        text = text.removesuffix(unit).strip() or text
     body = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().replace("∞", "inf")
     sign = exponent = ""
     if body.startswith("(") and body.endswith(")"):

@@ -16,11 +16,10 @@ from wardrop.io._hints import column_option, quoted
 from wardrop.io._tables._column import Column
 from wardrop.io._tables._decimal_mark import DecimalMark
 from wardrop.io._tables._grid import Grid
-from wardrop.io._tables._header import Columns, Fields, Header, found, key, split_unit
-from wardrop.io._tables._numbers import Numbers
+from wardrop.io._tables._header import Columns, Fields, Header, found, split_unit
 from wardrop.io._tables._source import TableSource, as_grid, load
 from wardrop.io._tables._totals import without_totals
-from wardrop.io._tables._units import Quantity
+from wardrop.io._tables._units import Quantity, looks_like_unit
 
 
 class TableOptions(TypedDict, total=False):
@@ -121,13 +120,13 @@ class Table:
         """One number a row; percentages become shares. `default` serves for blanks and an absent column."""
         if default is not None and field not in self:
             return np.full(len(self), default, dtype=np.float64)
-        return self._column(field).numbers(default, in_percent=self.unit(field) == "%")
+        return self._column(field).numbers(default, self.unit(field) or "")
 
     def measure(self, field: str, kind: Quantity, unit: str, default: float | None = None) -> Floats:
         """Numbers converted to `unit`, which is also that of `default` and of a heading that names none."""
         given = self.unit(field)
         if given is None and field in self:
-            given = kind.find(key(self.heading(field)).removeprefix(key(field)))
+            given = kind.ending(self.heading(field), [field])
         source = f"{self.name}: the unit of {field}"
         factor = 1 if given is None else kind.size[kind.take(given, source)] / kind.size[unit]
         return self.numbers(field, None if default is None else default / factor) * factor
@@ -166,11 +165,12 @@ class Table:
         raise InputError(f"{self.place(row)}: {problem}")
 
     def _complain_of_cell(self, row: int, problem: str) -> None:
-        if row == 0:
-            tops = [Numbers(self._grid.row(top)) for top in self._rows[:2]]
-            if [bool((top.blank | top.unreadable).all()) for top in tops] == [True, False]:
-                problem += ". If this row holds units, move them into the headings, as in 'length (km)'"
+        if row == 0 and self._begins_with_units():
+            problem += ". If this row holds units, move them into the headings, as in 'length (km)'"
         self.complain(row, problem)
+
+    def _begins_with_units(self) -> bool:
+        return all(map(looks_like_unit, filter(None, self._grid.texts(self._rows[0]))))
 
 
 #: Is given each table before its columns are read. A check uses it to collect the bad cells.

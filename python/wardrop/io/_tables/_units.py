@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from wardrop._errors import InputError
 from wardrop.io._tables._header import key
@@ -17,7 +19,7 @@ class Quantity:
     #: Each unit's other spellings, without their punctuation.
     spellings: Mapping[str, str]
 
-    @property
+    @cached_property
     def words(self) -> dict[str, str]:
         """From each spelling to its unit."""
         return {word: unit for unit in self.size for word in (key(unit), *self.spellings[unit].split())}
@@ -34,6 +36,14 @@ class Quantity:
     def headings(self, *names: str) -> tuple[str, ...]:
         """Headings that end in a unit, such as length_km."""
         return tuple(f"{name} {word}" for name in names for word in self.words)
+
+    def ending(self, heading: str, names: Iterable[str]) -> str | None:
+        """The unit that follows one of a field's `names` in a heading, as in length_km."""
+        whole = key(heading)
+        endings = {whole.removeprefix(name) for name in map(key, names) if whole.startswith(name)}
+        if re.search("[a-z]s$|[A-Z]S$", heading):  # "times" is a plural, not a time in seconds.
+            endings.discard("s")
+        return next(filter(None, map(self.find, sorted(endings))), None)
 
 
 LENGTH = Quantity(
@@ -75,5 +85,13 @@ DENSITY = Quantity(
     {"per m2": "m2 1m2", "per km2": "km2 1km2 persqkm", "per mi2": "mi2 1mi2 mile2 persqmi persquaremile"},
 )
 
+_OTHER_UNITS = frozenset({"-", "%", "$", "€", "£", "veh", "vehicles", "cars", "pcu", "trips", "people"})
+
 #: Minutes for a metre at a kilometre an hour.
 MINUTES = 0.06
+
+
+def looks_like_unit(text: str) -> bool:
+    in_brackets = text.startswith(("(", "[")) and text.endswith((")", "]"))
+    known = any(kind.find(text) for kind in (LENGTH, SPEED, TIME, FLOW, DENSITY))
+    return in_brackets or known or text.casefold().partition("/")[0] in _OTHER_UNITS

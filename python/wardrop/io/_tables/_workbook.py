@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 from wardrop._errors import InputError, listing
 from wardrop._extras import import_extra
@@ -18,7 +19,16 @@ from wardrop.io._tables._grid import Grid, SheetGrid
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_DAMAGED = (zipfile.BadZipFile, zlib.error, SyntaxError, KeyError, RuntimeError, EOFError)
+_DAMAGED = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ExpatError,
+    SyntaxError,
+    LookupError,
+    RuntimeError,
+    EOFError,
+    ValueError,
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -35,6 +45,8 @@ def read_sheet(path: Path, content: bytes, sheet: str | int | None, fit: Callabl
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names if sheet is None else [_sheet_name(path, book.sheet_names, sheet)]
         grids = {name: _grid(path, content, book, name) for name in names}
+    except InputError:
+        raise
     except (calamine.CalamineError, *_DAMAGED) as error:
         raise InputError(f"cannot read the workbook {path}: {error}") from None
     fits = {name: fit(grid) for name, grid in grids.items() if len(grid)}
@@ -52,14 +64,15 @@ def read_sheet(path: Path, content: bytes, sheet: str | int | None, fit: Callabl
 
 
 def _grid(path: Path, content: bytes, book: Any, name: str) -> Grid:
-    broken = _xlsx.broken_cells(path, content, name)
+    place = f"{path}, sheet {quoted(name)}"
+    broken = _xlsx.broken_cells(place, content, name)
     rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     for (row, column), text in broken.items():
         rows += ([] for _ in range(row + 1 - len(rows)))
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = text
     width = max(map(len, rows), default=0)
-    return SheetGrid(f"{path}, sheet {quoted(name)}", [row + [""] * (width - len(row)) for row in rows])
+    return SheetGrid(place, [row + [""] * (width - len(row)) for row in rows])
 
 
 def _may_be_matrix(grid: Grid) -> bool:

@@ -5,42 +5,93 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.parsers import expat
 
+from wardrop._errors import InputError
 from wardrop.io import _limits
+from wardrop.io._hints import quoted
 
-_FILLED = re.compile(rb'[<:]c [^>]*?\br="([A-Z]+)(\d{1,12})"[^>/]*>')
-_CELL = rb'[<:]c (?=[^>]*?\br="([A-Z]+)(\d{1,12})")'
-_ERROR = re.compile(_CELL + rb'[^>]*?\bt="e"[^>/]*>(?:<[^>]*>[^<#]*){1,3}?(#[^<]*)')
-_FORMULA = rb"<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</[^>]*>)"
-_UNCALCULATED = re.compile(
-    _CELL + rb'(?![^>]*t="str")[^>/]*>' + _FORMULA + rb"(?:<v ?/>|<v></v>)?</(?:\w+:)?c>"
-)
+_DIGITS = "0123456789"
+_LETTERS = re.compile("[A-Za-z]{1,3}")
+_UNCALCULATED = "a formula that was never calculated"
 
 
-def broken_cells(path: Path, content: bytes, sheet: str) -> dict[tuple[int, int], str]:
+def broken_cells(name: str, content: bytes, sheet: str) -> dict[tuple[int, int], str]:
     """By row and column from zero, the cells that would pass for blanks: errors, and formulas with no value.
 
     Also refuses a sheet that is too large. It is loaded as a full rectangle, so one stray cell in its far
-    corner could exhaust the memory.
+    corner could exhaust the memory, and that aborts the process.
     """
     if not zipfile.is_zipfile(io.BytesIO(content)):
         return {}
+    survey = _Survey()
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        part = _part(archive, sheet)
-        markup = archive.read(part) if part and part.endswith(".xml") else b""
-    filled = _FILLED.findall(markup)
-    width = max(map(_column_number, {letters for letters, _ in filled}), default=0)
-    height = max((int(row) for _, row in filled), default=0)
-    _limits.check_size(path, "cells in a sheet's used range", width * height, _limits.SHEET_CELLS)
-    found = _ERROR.findall(markup) if b't="e"' in markup else []
-    if re.search(rb"[<:]f\b", markup):
-        found += ((*cell, b"a formula that was never calculated") for cell in _UNCALCULATED.findall(markup))
-    return {
-        (int(row) - 1, _column_number(letters) - 1): text.decode(errors="replace")
-        for letters, row, text in found
-    }
+        if (part := _part(archive, sheet)) is not None:
+            survey.read(archive.read(part))
+    used = survey.height * survey.width
+    if used > max(_limits.SPARSE_SHEET_CELLS, _limits.CELLS_FOR_EACH_FILLED * survey.filled):
+        raise InputError(
+            f"{name}: its {survey.filled:,} cells reach to row {survey.height:,} and column "
+            f"{survey.width:,}; delete the stray ones"
+        )
+    _limits.check_size(name, "cells in a sheet's used range", used, _limits.SHEET_CELLS)
+    return survey.broken
+
+
+class _Survey:
+    """Follows a sheet's markup. Rows and columns count from 1; one without a number follows the last."""
+
+    def __init__(self) -> None:
+        self.height = self.width = self.filled = 0
+        self.broken: dict[tuple[int, int], str] = {}
+        self._row, self._column = 1, 0
+        self._own_row = 1
+        self._kind: str | None = None
+        self._parts: list[str] = []
+        self._text = ""
+
+    def read(self, markup: bytes) -> None:
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._characters
+        parser.StartDoctypeDeclHandler = self._refuse_doctype
+        parser.Parse(markup, True)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "c":
+            self._own_row, self._column = self._row, self._column + 1
+            if "r" in attributes:
+                self._own_row, self._column = _position(attributes["r"])
+            self._kind, self._parts, self._text = attributes.get("t"), [], ""
+        elif tag == "row" and "r" in attributes:
+            self._row = _position(f"A{attributes['r']}")[0]
+        elif tag in ("v", "f", "is"):
+            if not self._parts:
+                self.filled += 1
+                self.height, self.width = max(self.height, self._own_row), max(self.width, self._column)
+            self._parts.append(tag)
+
+    def _characters(self, text: str) -> None:
+        if self._parts and self._parts[-1] != "f":
+            self._text += text
+
+    def _end(self, tag: str) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "row":
+            self._row, self._column = self._row + 1, 0
+        elif tag == "c" and self._parts:
+            text = self._text.strip()
+            if self._kind == "e" or ("f" in self._parts and self._kind != "str" and not text):
+                self.broken[self._own_row - 1, self._column - 1] = text or _UNCALCULATED
+            self._parts = []
+
+    def _refuse_doctype(self, *_: object) -> None:
+        raise expat.ExpatError("a sheet has no document type")
 
 
 def check_unpacked_size(path: Path, content: bytes) -> None:
@@ -63,5 +114,14 @@ def _part(archive: zipfile.ZipFile, sheet: str) -> str | None:
     return None
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+def _position(reference: str) -> tuple[int, int]:
+    letters = reference.rstrip(_DIGITS)
+    digits = reference[len(letters) :]
+    if not (_LETTERS.fullmatch(letters) and len(digits) < 10 and digits.lstrip("0")):
+        raise expat.ExpatError(f"{quoted(reference)} names no cell")
+    return int(digits), _column_number(letters.upper())
+
+
+@cache
+def _column_number(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
