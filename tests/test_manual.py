@@ -1,23 +1,47 @@
-"""The Python examples of the README and the manual run, each page in one namespace."""
+"""The examples of the README and the manual run: a page's blocks in order, in one folder and namespace."""
 
+import os
 import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
-# Its examples read files that the reader brings; tests/io covers those calls.
-NEEDS_FILES = {"file-formats.md"}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+#: These take seconds each or need public data, so only their flags are checked. The models' tests run them.
+ONLY_PARSED = re.compile(r"wardrop (demo|bike-lanes|permits|reservation)|puget-sound")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if page.name not in NEEDS_FILES and EXAMPLE.search(page.read_text("utf-8"))],
-    ids=lambda page: page.name,
-)
-def test_the_examples_run(page, tmp_path, monkeypatch, recwarn):
+def blocks(page):
+    return BLOCK.findall(page.read_text("utf-8"))
+
+
+def run_shell(block, command):
+    for line in re.split(r"\n|&&", block.replace("\\\n", " ")):
+        match shlex.split(line, comments=True):
+            case ["cd", folder]:
+                os.chdir(folder)
+            case ["wardrop", *arguments]:
+                finished = command(*arguments, *["--help"] * bool(ONLY_PARSED.search(line)))
+                assert finished.status == 0, f"{line}\n{finished.err}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, command, tmp_path, monkeypatch, recwarn):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(EXAMPLE.findall(page.read_text("utf-8"))), {"__name__": "example"})
+    shutil.copytree(ROOT / "examples", "examples")
+    namespace = {"__name__": "example"}
+    for language, block in blocks(page):
+        if language == "python":
+            exec(block, namespace)
+        else:
+            run_shell(block, command)
     assert [str(warning.message) for warning in recwarn] == []
+
+
+def test_a_wrong_flag_is_noticed_where_a_command_is_only_parsed(command):
+    with pytest.raises(AssertionError):
+        run_shell("wardrop permits allocate --no-such-flag", command)
