@@ -1,0 +1,220 @@
+"""What is fuzzed. The first byte of an input chooses a reader, and the rest is its file.
+
+To repeat a finding, with its traceback: python fuzz/targets.py TARGET FILE
+"""
+
+import io
+import sys
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import samples
+
+import wardrop as wd
+
+#: Between the names and contents of an archive's members, so that changes get past its checksums.
+_BETWEEN = b"\n--\n"
+
+
+@dataclass(frozen=True)
+class Target:
+    #: Pairs of a reader, which takes a path, and a function that gives its valid files' contents.
+    readers: Sequence[tuple[Callable, Callable]]
+    #: Pieces of the syntax, for the fuzzer to insert.
+    words: Sequence[str]
+    #: Whether a part of its time goes to the C++ scanners.
+    has_scanner: bool = False
+
+    def seeds(self, folder):
+        for number, (_, contents) in enumerate(self.readers):
+            for content in contents(folder):
+                yield bytes([number]) + (content.encode() if isinstance(content, str) else content)
+
+
+def attempt(target, data, folder):
+    """Raises at a finding. Otherwise says whether the input was accepted."""
+    if not data:
+        return False
+    file = folder / "input"
+    file.write_bytes(data[1:])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", wd.DataWarning)
+        try:
+            _refuse_nan(target.readers[data[0] % len(target.readers)][0](file), "result")
+        except (wd.InputError, wd.InfeasibleError) as error:
+            str(error).encode()
+            return False
+    return True
+
+
+def _refuse_nan(value, path):
+    if isinstance(value, float | np.ndarray):
+        assert np.asarray(value).dtype.kind != "f" or not np.isnan(value).any(), f"NaN in {path}"
+    elif isinstance(value, tuple | list | dict):
+        for entry in value.values() if isinstance(value, dict) else value:
+            _refuse_nan(entry, path)
+    elif type(value).__module__.startswith("wardrop.") and "._core" not in type(value).__module__:
+        for name, entry in vars(value).items():
+            _refuse_nan(entry, f"{path}.{name}")
+
+
+def _texts(*contents):
+    return lambda _: contents
+
+
+def _flattened(path):
+    with zipfile.ZipFile(path) as archive:
+        return _BETWEEN.join(
+            part for name in archive.namelist() for part in (name.encode(), archive.read(name))
+        )
+
+
+def zipped(file, members=None):
+    """Turns a flattened archive back into one, in place."""
+    if members is None:
+        parts = file.read_bytes().split(_BETWEEN)
+        members = dict(zip((ascii(name)[2:-1] for name in parts[::2]), parts[1::2], strict=False))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+    file.write_bytes(packed.getvalue())
+    return file
+
+
+def _load_and_use(file):
+    result = wd.load_result(file)
+    figures = result.total_cost, result.intrazonal_trips, result.unreachable_trips, repr(result)
+    for part in (result, result.history, *result.classes.values()):
+        part.to_frame()
+    return result, figures
+
+
+def _load_sweep(file):
+    folder = file.parent / "sweep"
+    file.replace(folder / "scenario-fuzzed.npz")
+    wd.load_sweep(folder)  # Its table has NaN where a scenario lacks a value.
+
+
+def _documents(folder):
+    """Keeps the arrays of the richest result, so that all changes fall on its document."""
+    with zipfile.ZipFile(samples.saved_results(folder)[-1].replace(folder / "arrays.npz")) as archive:
+        return [archive.read("wardrop.json")]
+
+
+def _load_document(file):
+    with zipfile.ZipFile(file.parent / "arrays.npz") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    return _load_and_use(zipped(file, members | {"wardrop.json": file.read_bytes()}))
+
+
+def read_sheet(file):
+    return wd.read_network(zipped(file, samples.WORKBOOK | {samples.SHEET_PART: file.read_bytes()}))
+
+
+def _with_file(function, *arguments, option):
+    return lambda file: function(*arguments, **{option: file})
+
+
+_NUMBERS = ["nan", "inf", "-inf", "1e308", "1e-320", "-0", "1,250", "1.250", "9223372036854775808", "9" * 30]
+_TAGS = [
+    "<NUMBER OF ZONES> ",
+    "<NUMBER OF LINKS> ",
+    "<FIRST THRU NODE> ",
+    "<TOTAL OD FLOW> ",
+    "Origin ",
+    "~ ",
+]
+_FORMS = [
+    "\ufeff",
+    "\r\n",
+    '""',
+    "NA",
+    "25%",
+    "(5)",
+    "$",
+    "−",
+    "\xa0",
+    "1 234,5",
+    "5.4E+11",
+    "Total",
+    "```\n",
+]
+_HEADINGS = ["(km)", "(min)", "(%)", "_mph", "lanes", "directed", "closed", "conical", "period", "origin"]
+_JSON = ["null", "true", "[]", "{}", '""', "NaN", '{"float": "nan"}', '{"tuple": []}', '{"objects": []}']
+_ARRAYS = ["'<U1'", "'<i8'", "'|b1'", "'<c16'", "()", "(0,)", "(1, 1)", "(99999999999,)"]
+
+_LINKS = _texts(*samples.LINK_TABLES)
+_TRIPS = _texts(*samples.TRIP_TABLES)
+_TNTP_NETWORKS = _texts(*samples.TNTP_NETWORKS)
+_TNTP_TRIPS = _texts(*samples.TNTP_TRIPS)
+
+TARGETS = {
+    "tntp-networks": Target(
+        [
+            (wd.read_network, _TNTP_NETWORKS),
+            (partial(wd.read_network, invalid_links="free", length_unit="mi"), _TNTP_NETWORKS),
+            (partial(wd.check, demand=samples.DEMAND), _TNTP_NETWORKS),
+            (wd.read_flows, _texts(*samples.TNTP_FLOWS)),
+            (wd.read_nodes, _texts(*samples.TNTP_NODES)),
+        ],
+        _NUMBERS + _TAGS,
+    ),
+    "tntp-trips": Target(
+        [
+            (wd.read_demand, _TNTP_TRIPS),
+            (
+                partial(wd.read_demand, network=samples.NETWORK, unknown_zones="skip", missing_trips="zero"),
+                _TNTP_TRIPS,
+            ),
+            (partial(wd.check, samples.NETWORK), _TNTP_TRIPS),
+        ],
+        _NUMBERS + _TAGS,
+        has_scanner=True,
+    ),
+    "tables": Target(
+        [
+            (wd.read_network, _LINKS),
+            (partial(wd.check, demand=samples.DEMAND), _LINKS),
+            (wd.read_demand, _TRIPS),
+            (partial(wd.check, samples.NETWORK), _TRIPS),
+            (partial(wd.read_demand, zones=[1, 2]), _texts("0 5\n2.5 0\n")),
+            (_with_file(wd.read_network, samples.LINK_COLUMNS, option="nodes"), _texts(samples.NODES)),
+            (_with_file(wd.read_network, samples.LINK_COLUMNS, option="turns"), _texts(samples.TURNS)),
+            (read_sheet, _texts(samples.SHEET)),
+            (wd.read_corridors, _texts(samples.CORRIDORS)),
+            (wd.read_meters, _texts(samples.METERS)),
+            (partial(wd.read_park_and_ride, commuters=900, upper_factor=2), _texts(samples.LOTS)),
+        ],
+        _NUMBERS + _FORMS + _HEADINGS,
+        has_scanner=True,
+    ),
+    "saved": Target(
+        [
+            (_load_and_use, lambda folder: [samples.saved_results(folder)[0].read_bytes()]),
+            (
+                lambda file: _load_and_use(zipped(file)),
+                lambda folder: map(_flattened, samples.saved_results(folder)),
+            ),
+            (_load_document, _documents),
+            (
+                lambda file: _load_sweep(zipped(file)),
+                lambda folder: map(_flattened, samples.sweep_records(folder / "sweep")),
+            ),
+        ],
+        _NUMBERS + _JSON + _ARRAYS,
+    ),
+}
+
+if __name__ == "__main__":
+    name, finding = sys.argv[1:]
+    with tempfile.TemporaryDirectory() as scratch:
+        list(TARGETS[name].seeds(Path(scratch)))
+        attempt(TARGETS[name], Path(finding).read_bytes(), Path(scratch))
