@@ -41,3 +41,10 @@ def test_an_example_replaces_no_file(command, tmp_path):
     assert finished.status == 2
     assert "trips.csv exists already" in finished.err
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("trips.csv", "mine")]
+
+
+def test_a_format_that_a_command_lacks_is_refused_before_it_solves(command, monkeypatch, tmp_path):
+    monkeypatch.setattr("wardrop.cli._park_and_ride.demo_report", lambda: pytest.fail("it solved"))
+    finished = command("demo", "--out", tmp_path / "city.geojson")
+    assert finished.status == 2
+    assert "must end in .csv or .json" in finished.err
