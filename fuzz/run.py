@@ -17,6 +17,7 @@ import time
 from pathlib import Path
 
 import atheris
+
 from targets import TARGETS
 
 HERE = Path(__file__).resolve().parent

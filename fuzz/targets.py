@@ -14,8 +14,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import samples
 
+import samples
 import wardrop as wd
 
 #: Between the names and contents of an archive's members, so that changes get past its checksums.

@@ -9,6 +9,7 @@ from types import FunctionType
 
 import atheris
 import scipy.sparse.csgraph  # noqa: F401 (or the first check would take the time of this import)
+
 from targets import TARGETS, attempt
 
 #: Only their coverage guides the search, which the models behind them would slow and draw away.

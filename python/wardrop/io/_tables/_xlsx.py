@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -15,7 +15,6 @@ from wardrop.io import _limits
 from wardrop.io._hints import quoted
 
 _DIGITS = "0123456789"
-_LETTERS = re.compile("[A-Za-z]{1,3}")
 _UNCALCULATED = "a formula that was never calculated"
 
 
@@ -116,12 +115,17 @@ def _part(archive: zipfile.ZipFile, sheet: str) -> str | None:
 
 def _position(reference: str) -> tuple[int, int]:
     letters = reference.rstrip(_DIGITS)
-    digits = reference[len(letters) :]
-    if not (_LETTERS.fullmatch(letters) and len(digits) < 10 and digits.lstrip("0")):
+    digits, column = reference[len(letters) :], _column_number(letters)
+    if not (column and len(digits) < 10 and digits.lstrip("0")):
         raise expat.ExpatError(f"{quoted(reference)} names no cell")
-    return int(digits), _column_number(letters.upper())
+    return int(digits), column
 
 
-@cache
+@lru_cache(maxsize=1 << 14)
 def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+    """Zero for letters that name no column."""
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        return 0
+    return sum(
+        (ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper()))
+    )
