@@ -55,12 +55,12 @@ public:
           spaces_(spaces),
           options_(options),
           monitor_(control),
-          unhurried_({.threads = control.threads}),
+          unhurried_(unhurried()),
           root_domains_(corridors.size()) {}
 
     Allocation run() {
         offer(Vector::Zero(corridors_.size()));
-        const double floor = first_best(corridors_, spaces_, {.threads = monitor_.threads()}).total_cost;
+        const double floor = first_best(corridors_, spaces_, unhurried()).total_cost;
         bool finished = true;
         if (binds(corridors_, spaces_) && spaces_ > 0) {
             heuristic_ = !std::ranges::all_of(corridors_, &Corridor::is_linear);
@@ -79,6 +79,14 @@ public:
     }
 
 private:
+    /// For solves on the way, which are of no use unless they are exact: only an exception ends them.
+    Control unhurried() {
+        return {.threads = monitor_.threads(), .stop_requested = [this] {
+                    monitor_.should_stop();
+                    return false;
+                }};
+    }
+
     /// Searches within `reach` times the potential drivers of the best reservations so far. False if cut
     /// short.
     bool search(const Node& root, double reach, double gap) {
@@ -113,8 +121,8 @@ private:
         return std::min({best_cost_, closed_bound_, open_.empty() ? infinity : open_.top().bound});
     }
 
-    [[nodiscard]] double cost_at(const Vector& reservations, double premium) const {
-        return sum_over_origins<1>(corridors_.size(), monitor_.threads(), [&](Index i) {
+    [[nodiscard]] double cost_at(const Vector& reservations, double premium) {
+        return sum_over_origins<1>(corridors_.size(), monitor_, [&](Index i) {
             return std::array{respond(corridors_[i], reservations[i], premium).origin_cost};
         })[0];
     }
@@ -278,7 +286,6 @@ private:
     double spaces_;
     AllocationOptions options_;
     Monitor monitor_;
-    /// For the equilibria on the way, which are of no use unless they are exact.
     Monitor unhurried_;
     /// The dearest transit trip, as a measure of tolls.
     double scale_ = 0;
@@ -309,7 +316,7 @@ Allocation allocate(const Corridors& corridors, double spaces, const AllocationO
                     const Control& control) {
     require("spaces", spaces, rule::non_negative_or_infinite);
     require("gap", options.gap, {1e-12, 1, "from 1e-12 to 1"});
-    require("max_nodes", static_cast<double>(options.max_nodes), rule::non_negative);
+    require("max_nodes", static_cast<double>(options.max_nodes), {1, infinity, "at least 1"});
     return Search(corridors, spaces, options, control).run();
 }
 

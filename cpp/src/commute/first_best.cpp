@@ -21,7 +21,7 @@ FirstBest first_best(const Corridors& corridors, double spaces, const Control& c
     require("spaces", spaces, rule::non_negative_or_infinite);
     Monitor monitor(control);
     const auto demand = [&](double space_value) {
-        return sum_over_origins<2>(corridors.size(), monitor.threads(), [&](Index i) {
+        return sum_over_origins<2>(corridors.size(), monitor, [&](Index i) {
             const auto [drivers, sensitivity] = planned_drivers(corridors[i], space_value);
             return std::array{drivers, sensitivity};
         });

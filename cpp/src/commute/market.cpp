@@ -55,11 +55,10 @@ double clearing_premium(const Corridors& corridors, double spaces, VectorView re
     const double scale = corridors.total_potential_drivers();
     std::int64_t step = 0;
     const auto vacancies = [&](double premium) {
-        const auto [drivers, sensitivity] =
-            sum_over_origins<2>(corridors.size(), monitor.threads(), [&](Index i) {
-                const Demand demand = drivers_at(corridors[i], reservations[i], premium);
-                return std::array{demand.drivers, demand.sensitivity};
-            });
+        const auto [drivers, sensitivity] = sum_over_origins<2>(corridors.size(), monitor, [&](Index i) {
+            const Demand demand = drivers_at(corridors[i], reservations[i], premium);
+            return std::array{demand.drivers, demand.sensitivity};
+        });
         monitor.report({.stage = "ending time", .step = ++step, .gap = std::abs(spaces - drivers) / scale});
         return monitor.should_stop() ? Tangent{0} : Tangent{spaces - drivers, sensitivity};
     };

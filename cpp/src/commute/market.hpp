@@ -16,10 +16,13 @@ inline constexpr double rounding = 1e-12;
 /// The largest residual of a converged result.
 inline constexpr double acceptable_residual = 1e-9;
 
+/// The work of one task, and between two looks at the monitor.
+inline constexpr Index origins_per_block = 8192;
+
 /// Adds up `terms(origin)`, an array of `count` numbers, with the same bits on any number of threads.
 template <std::size_t count, class Terms>
-std::array<double, count> sum_over_origins(Index origins, int threads, Terms&& terms) {
-    static constexpr Index block = 8192;
+std::array<double, count> sum_over_origins(Index origins, Monitor& monitor, Terms&& terms) {
+    static constexpr Index block = origins_per_block;
     using Sums = std::array<AccurateSum, count>;
     const auto add = [&](Index first) {
         Sums sums;
@@ -34,7 +37,10 @@ std::array<double, count> sum_over_origins(Index origins, int threads, Terms&& t
         total = add(0);
     } else {
         std::vector<Sums> parts((origins + block - 1) / block);
-        parallel_for(std::ssize(parts), threads, [&](Index part, int) { parts[part] = add(part * block); });
+        parallel_for(std::ssize(parts), monitor.threads(), [&](Index part, int) {
+            monitor.should_stop();
+            parts[part] = add(part * block);
+        });
         for (const Sums& part : parts) {
             for (std::size_t k = 0; k < count; ++k) total[k] += part[k].value();
         }

@@ -27,7 +27,12 @@ double cars_by(const std::vector<Car>& cars, double Car::* event, double time) {
 }  // namespace
 
 Profile profile(const Corridors& corridors, Index origin, Drivers unreserved, Drivers reserved) {
-    require_indices("origin", "origin", IndexVector::Constant(1, origin), corridors.size());
+    const auto last = static_cast<double>(corridors.size() - 1);
+    require("origin", static_cast<double>(origin), {0, last, "the position of an origin"});
+    for (const Drivers& drivers : {unreserved, reserved}) {
+        require("the count of drivers", drivers.count, rule::non_negative);
+        require("the cost of drivers", drivers.cost, rule::finite);
+    }
     const Corridor& corridor = corridors[origin];
     const TimeValues& values = corridors.values();
 

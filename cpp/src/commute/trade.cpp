@@ -68,8 +68,8 @@ Purchase purchase(const Corridor& corridor, double price, double premium) {
     return now;
 }
 
-Purchase all_purchases(const Corridors& corridors, double price, double premium, int threads) {
-    const auto sums = sum_over_origins<6>(corridors.size(), threads, [&](Index i) {
+Purchase all_purchases(const Corridors& corridors, double price, double premium, Monitor& monitor) {
+    const auto sums = sum_over_origins<6>(corridors.size(), monitor, [&](Index i) {
         const auto [holders, racers, cost] = purchase(corridors[i], price, premium);
         return std::array{holders.value, holders.by_price, holders.by_premium,
                           racers.value,  racers.by_price,  racers.by_premium};
@@ -100,7 +100,7 @@ Trade trade(const Corridors& corridors, double spaces, double total, const Contr
     const auto unsold = [&](double price) {
         Purchase sum{};
         const auto vacancies = [&](double trial) {
-            sum = all_purchases(corridors, price, trial, monitor.threads());
+            sum = all_purchases(corridors, price, trial, monitor);
             if (monitor.should_stop() || all_reserved) return Tangent{0};
             return Tangent{spaces - total - sum.racers.value, -sum.racers.by_premium};
         };
@@ -117,6 +117,7 @@ Trade trade(const Corridors& corridors, double spaces, double total, const Contr
     Vector reservations(corridors.size());
     double highest_cost = 0;
     for (Index i = 0; i < corridors.size(); ++i) {
+        if (i % origins_per_block == 0) monitor.should_stop();
         const Purchase bought = purchase(corridors[i], price, premium);
         reservations[i] = std::min(bought.holders.value, corridors[i].potential_drivers);
         highest_cost = std::max(highest_cost, bought.cost);

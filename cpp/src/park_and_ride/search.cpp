@@ -169,7 +169,7 @@ void run(const Problem& problem, std::vector<Search>& searches, Monitor& monitor
         parallel_for(std::ssize(searches), threads, [&](Index index, int worker) {
             Search& search = searches[index];
             for (Index node = 0; node < nodes_per_turn && search.running(); ++node) {
-                if (search.nodes() > 0 && monitor.should_stop()) break;
+                if (monitor.should_stop() && (search.nodes() > 0 || !search.best())) break;
                 search.advance(workspaces[worker]);
             }
         });

@@ -85,7 +85,7 @@ private:
 };
 
 /// Advances the searches in turns, on threads, until none is running or the monitor stops them.
-/// Each examines at least its first node, so that it has a bound.
+/// One that has a plan examines at least its first node, so that it has a bound.
 void run(const Problem& problem, std::vector<Search>& searches, Monitor& monitor);
 
 }  // namespace wardrop::park_and_ride

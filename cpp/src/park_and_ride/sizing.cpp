@@ -70,6 +70,7 @@ std::vector<Subset> best_subsets(const Lots& lots, VectorView lower, VectorView 
 
     std::vector<Subset> subsets;
     for (const Search& search : searches) {
+        monitor.should_stop();
         const std::optional<Solution>& best = search.best();
         subsets.push_back({best ? std::optional(search.certify(*best)) : std::nullopt, search.finished()});
     }
