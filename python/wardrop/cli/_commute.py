@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,10 +11,11 @@ import typer
 
 from wardrop import commute
 from wardrop._errors import InputError
-from wardrop._progress_line import progress_line
-from wardrop.cli._options import Json, Out, Plot, Threads, TimeLimit
-from wardrop.cli._report import Report, deliver
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._groups import with_groups
+from wardrop.cli._report import Output, Report
+from wardrop.cli._running import Running
+from wardrop.cli._table_options import TableFlags
+from wardrop.commute._solvers import GAP, MAX_NODES
 from wardrop.io._commute import CORRIDOR_FIELDS, corridors_from
 from wardrop.io._results._csv import write_csv
 from wardrop.io._tables import Table, read_table
@@ -35,8 +37,18 @@ class View(StrEnum):
     CONTOURS = "contours"
 
 
+@dataclass(frozen=True)
+class Allocating:
+    gap: Annotated[float, typer.Option(help="The relative gap at which an allocation is optimal.")] = GAP
+    max_nodes: Annotated[
+        int, typer.Option(help="Return the best allocation so far after this many nodes.")
+    ] = MAX_NODES
+
+
+@with_groups
 def run(
     context: typer.Context,
+    *,
     origins: Annotated[
         Path | None, typer.Argument(help="A table with one row an origin.", show_default="five origins")
     ] = None,
@@ -59,22 +71,16 @@ def run(
     value_of_time: Annotated[float, typer.Option(help="The cost of an hour on the road.")] = 9.91,
     early_penalty: Annotated[float, typer.Option(help="The cost of arriving an hour early.")] = 4.66,
     late_penalty: Annotated[float, typer.Option(help="The cost of arriving an hour late.")] = 14.48,
-    gap: Annotated[float, typer.Option(help="The relative gap at which an allocation is optimal.")] = 1e-9,
     view: Annotated[View, typer.Option(help="What --plot draws.")] = View.PROFILES,
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
-    column: Column = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
+    allocating: Allocating,
+    running: Running,
+    output: Output,
+    flags: TableFlags,
 ) -> None:
     """The morning commute with too little parking, and who should get reservations."""
     table = None
     if origins is not None:
-        table = read_table(origins, CORRIDOR_FIELDS, **table_options(column, encoding, decimal, sheet))
+        table = read_table(origins, CORRIDOR_FIELDS, **flags.options())
     corridors = (commute.five_origins() if table is None else corridors_from(table)).replace(
         value_of_time=value_of_time, early_penalty=early_penalty, late_penalty=late_penalty
     )
@@ -87,20 +93,19 @@ def run(
     if total is not None and policy in (Policy.GIVEN, Policy.NONE):
         raise InputError(f"--total has no meaning for the policy '{policy}'; choose another with --policy")
 
-    with progress_line() as progress:
-        control: dict[str, Any] = {"threads": threads, "time_limit": time_limit, "progress": progress}
+    with running.arguments() as control:
         comparison = None
         if policy is Policy.GIVEN:
             result = _given(corridors, spaces, table, control)
         elif policy is Policy.NONE:
             result = commute.equilibrium(corridors, spaces, **control)
         elif policy is Policy.OPTIMAL or total is None:
-            comparison = commute.compare(corridors, spaces, total, gap=gap, **control)
+            comparison = commute.compare(corridors, spaces, total, **asdict(allocating), **control)
             result = getattr(comparison, policy)
         else:
             solve = commute.trade if policy is Policy.TRADING else commute.proportional
             result = solve(corridors, spaces, total, **control)
-    deliver(context, _report(policy, result, comparison, view), json=json, out=out, plot=plot)
+    output.deliver(context, _report(policy, result, comparison, view))
 
 
 def _given(

@@ -13,9 +13,9 @@ import typer
 from wardrop import incentives
 from wardrop._errors import InfeasibleError, InputError, naming
 from wardrop._ids import Ids, as_unique_ids
-from wardrop.cli._options import Json, Out, Plot
-from wardrop.cli._report import Report, deliver
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._groups import with_groups
+from wardrop.cli._report import Output, Report
+from wardrop.cli._table_options import TableFlags
 from wardrop.incentives._mechanisms import why_infeasible
 from wardrop.incentives._suburbs import Commuters
 from wardrop.io._incentives import LEVERS, SCENARIO_FIELDS, SUBURB_ARGUMENTS, columns_or, suburb_from
@@ -61,8 +61,10 @@ def _lever(text: str) -> Any:
     )
 
 
+@with_groups
 def run(
     context: typer.Context,
+    *,
     scenarios: Annotated[
         Path | None, typer.Argument(help="A table with one row a scenario.", show_default="one suburb")
     ] = None,
@@ -98,13 +100,8 @@ def run(
     congestion_fee: Annotated[float | None, _lever("From each driver.")] = None,
     public_subsidy: Annotated[float | None, _lever("To each rider, from the government.")] = None,
     private_subsidy: Annotated[float | None, _lever("To each rider, from the enterprise.")] = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
-    column: Column = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
+    output: Output,
+    flags: TableFlags,
 ) -> None:
     """Congestion fees and last-mile subsidies that win transit riders, and which mechanism to adopt.
 
@@ -118,7 +115,7 @@ def run(
         raise InputError("the hybrid mechanism is only for the goal 'cost', and not with --no-hybrid")
     table = None
     if scenarios is not None:
-        table = read_table(scenarios, SCENARIO_FIELDS, **table_options(column, encoding, decimal, sheet))
+        table = read_table(scenarios, SCENARIO_FIELDS, **flags.options())
     else:
         wanted = [aim] if longest_last_mile is not None or valuation is not None else [aim, "last_mile"]
         options |= {name: _EXAMPLE[name] for name in wanted if options[name] is None}
@@ -156,7 +153,7 @@ def run(
         lambda: incentives_regions(_first(suburb), goal=goal.value, hybrid=hybrid, **first),
         excerpt=_excerpt(rows, len(ids) > 1 and mechanism is None),
     )
-    deliver(context, report, json=json, out=out, plot=plot)
+    output.deliver(context, report)
 
     for at in np.flatnonzero(~np.ravel(getattr(result, mechanism or "direct").feasible))[:1].tolist():
         cause = why_infeasible(suburb, np.asarray(level[aim]), at, privately=mechanism is Mechanism.INDIRECT)

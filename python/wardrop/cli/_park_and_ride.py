@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -12,14 +13,15 @@ from wardrop import park_and_ride
 from wardrop._arrays import Floats, as_integer
 from wardrop._control import countdown
 from wardrop._errors import InputError
-from wardrop._progress_line import progress_line
 from wardrop.cli import _park_and_ride_reports as reports
 from wardrop.cli._default_command import by_default
-from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit
-from wardrop.cli._park_and_ride_input import Source, number, reads_lots
-from wardrop.cli._report import Report, deliver
+from wardrop.cli._groups import with_groups
+from wardrop.cli._park_and_ride_input import Source, number
+from wardrop.cli._report import Output, Report
+from wardrop.cli._running import Running, Seeded
 from wardrop.io._results._csv import write_csv
-from wardrop.park_and_ride._sizing import MAX_NODES
+from wardrop.park_and_ride._sizing import GAP, MAX_NODES
+from wardrop.park_and_ride._subsets import SUBSETS_GAP, SUBSETS_MAX_NODES
 
 app = typer.Typer(
     cls=by_default("size"),
@@ -30,117 +32,104 @@ Gap = Annotated[float, typer.Option(help="Stop once welfare is proven this close
 MaxNodes = Annotated[int, typer.Option(help="Return the best plan so far after this many nodes.")]
 
 
+@dataclass(frozen=True)
+class Sizing(Running):
+    gap: Gap = GAP
+    max_nodes: MaxNodes = MAX_NODES
+
+
+@dataclass(frozen=True)
+class Choosing(Running):
+    gap: Gap = SUBSETS_GAP
+    max_nodes: MaxNodes = SUBSETS_MAX_NODES
+
+
 @app.command("size")
-@reads_lots
+@with_groups
 def _size(
     context: typer.Context,
     source: Source,
-    gap: Gap = 1e-8,
+    running: Sizing,
+    output: Output,
     method: Annotated[
         str, typer.Option(help="branch-and-bound, or the paper's enumeration.")
     ] = "branch-and-bound",
     steps: Annotated[int, typer.Option(help="Steps of the enumeration's grid.")] = 1000,
-    max_nodes: MaxNodes = MAX_NODES,
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
 ) -> None:
     """The capacities that give the most welfare, with proof."""
     region = source.read()
-    with progress_line() as progress:
+    with running.arguments() as arguments:
         plan = park_and_ride.size(
             region.lots,
             *source.bounds(region),
-            gap=gap,
             method=cast(Any, method),
             steps=steps,
-            max_nodes=max_nodes,
-            threads=threads,
-            time_limit=time_limit,
-            progress=progress,
+            **arguments,
         )
-    deliver(context, reports.of_plan(source, region, plan), json=json, out=out, plot=plot)
+    output.deliver(context, reports.of_plan(source, region, plan))
 
 
 @app.command("equilibrium")
-@reads_lots
+@with_groups
 def _equilibrium(
     context: typer.Context,
     source: Source,
+    running: Running,
+    output: Output,
     method: Annotated[str, typer.Option(help="newton, or the paper's bisection.")] = "newton",
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
 ) -> None:
     """Where commuters park, given each lot's spaces."""
     region = source.read()
     if region.spaces is None:
         raise InputError(f"{source.name} has no column spaces; add one, or name it with --column spaces=NAME")
-    with progress_line() as progress:
+    with running.arguments() as arguments:
         result = park_and_ride.equilibrium(
             region.lots,
             region.spaces,
             method=cast(Any, method),
-            threads=threads,
-            time_limit=time_limit,
-            progress=progress,
+            **arguments,
         )
-    deliver(context, reports.of_equilibrium(source, region, result), json=json, out=out, plot=plot)
+    output.deliver(context, reports.of_equilibrium(source, region, result))
 
 
 @app.command("calibrate")
-@reads_lots
-def _calibrate(
-    context: typer.Context, source: Source, json: Json = False, out: Out = None, plot: Plot = None
-) -> None:
+@with_groups
+def _calibrate(context: typer.Context, source: Source, output: Output) -> None:
     """The utilities that reproduce counts of parked cars. The built-in counts are synthetic."""
     source = source.in_vehicles()
-    deliver(
-        context, reports.of_calibration(source, source.read(recalibrate=True)), json=json, out=out, plot=plot
-    )
+    output.deliver(context, reports.of_calibration(source, source.read(recalibrate=True)))
 
 
 @app.command("subsets")
-@reads_lots
+@with_groups
 def _subsets(
     context: typer.Context,
     source: Source,
+    running: Choosing,
+    output: Output,
     count: Annotated[
         list[int] | None, typer.Option(help="Lots to open. Repeatable.", show_default="every number")
     ] = None,
-    gap: Gap = 1e-6,
-    max_nodes: MaxNodes = 100_000,
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
 ) -> None:
     """Which lots to open, for each number of them."""
     region = source.read()
-    with progress_line() as progress:
+    with running.arguments() as arguments:
         subsets = park_and_ride.best_subsets(
             region.lots,
             *source.bounds(region),
             counts=count or None,
-            gap=gap,
-            max_nodes=max_nodes,
-            threads=threads,
-            time_limit=time_limit,
-            progress=progress,
+            **arguments,
         )
-    deliver(context, reports.of_subsets(source, region, subsets), json=json, out=out, plot=plot)
+    output.deliver(context, reports.of_subsets(source, region, subsets))
 
 
 @app.command("sweep")
-@reads_lots
+@with_groups
 def _sweep(
     context: typer.Context,
     source: Source,
+    running: Sizing,
+    output: Output,
     parameter: Annotated[
         str,
         typer.Option(
@@ -149,35 +138,28 @@ def _sweep(
         ),
     ] = "information",
     values: Annotated[str, typer.Option(help="FIRST:LAST:COUNT, or numbers between commas.")] = "0:5:51",
-    gap: Gap = 1e-8,
-    max_nodes: MaxNodes = MAX_NODES,
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
 ) -> None:
     """How the best plan changes with one parameter."""
     region = source.read()
-    with progress_line() as progress:
+    with running.arguments() as arguments:
         sweep = park_and_ride.sweep(
             region.lots,
             *source.bounds(region),
             parameter,
             _values(values),
             attributes=region.attributes,
-            gap=gap,
-            max_nodes=max_nodes,
-            time_limit=time_limit,
-            progress=progress,
+            **arguments,
         )
-    deliver(context, reports.of_sweep(source, region, sweep), json=json, out=out, plot=plot)
+    output.deliver(context, reports.of_sweep(source, region, sweep))
 
 
 @app.command("simulate")
-@reads_lots
+@with_groups
 def _simulate(
     context: typer.Context,
     source: Source,
+    running: Seeded,
+    output: Output,
     time_weight: Annotated[
         float | None,
         typer.Option(help="Utility lost per minute of access time.", show_default="from --weight"),
@@ -193,15 +175,9 @@ def _simulate(
         list[int] | None, typer.Option(help="From 1 to 9. Repeatable.", show_default="all")
     ] = None,
     replications: Annotated[int, typer.Option(help="Mornings to simulate.")] = 200,
-    seed: Seed = 0,
-    threads: Threads = None,
-    time_limit: TimeLimit = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
 ) -> None:
     """How the best plan and two simpler ones fare when commuters choose on live information."""
-    source, time_left = source.in_vehicles(), countdown(time_limit)
+    source, time_left = source.in_vehicles(), countdown(running.time_limit)
     region = source.read()
     if region.lots.commuters is None:
         raise InputError("a simulation counts vehicles; give the number of commuters with --commuters")
@@ -216,10 +192,12 @@ def _simulate(
     if time_scale is None:
         # The paper's table is reproduced when a trip to its first lot takes a second.
         time_scale = 1 / region.access_time[0] if source.table is None else 60
-    with progress_line() as progress:
+    with running.arguments() as arguments:
+        seed = arguments.pop("seed")
+        plans = park_and_ride.rival_plans(region.lots, *source.bounds(region), **arguments)
         simulation = park_and_ride.simulate(
             region.lots,
-            park_and_ride.rival_plans(region.lots, *source.bounds(region), time_limit=time_left()),
+            plans,
             region.access_time,
             time_weight=time_weight,
             time_scale=time_scale,
@@ -227,13 +205,9 @@ def _simulate(
             behaviours=behaviour or tuple(park_and_ride.BEHAVIOURS),
             replications=replications,
             seed=seed,
-            threads=threads,
-            time_limit=time_left(),
-            progress=progress,
+            **arguments | {"time_limit": time_left()},
         )
-    deliver(
-        context, reports.of_simulation(source, region, simulation, time_scale), json=json, out=out, plot=plot
-    )
+    output.deliver(context, reports.of_simulation(source, region, simulation, time_scale))
 
 
 def _values(text: str) -> Floats:

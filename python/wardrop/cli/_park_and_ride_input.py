@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -13,7 +11,7 @@ import typer
 
 from wardrop._arrays import Floats
 from wardrop._errors import InputError
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._table_options import TableFlags
 from wardrop.io._park_and_ride import read_park_and_ride
 from wardrop.park_and_ride import Region, bellevue, equilibrium
 from wardrop.park_and_ride._calibration import Overfull
@@ -30,8 +28,8 @@ _utilities = functools.partial(_option, "Utilities")
 
 
 @dataclass(frozen=True)
-class Source:
-    """The options as given. Each field is an option of every command that `reads_lots`."""
+class Source(TableFlags):
+    """The options as given. Each field is an option of every command that takes one."""
 
     table: Annotated[
         Path | None, typer.Argument(help="A table with a row for each lot.", show_default="Bellevue")
@@ -61,10 +59,6 @@ class Source:
     where: Annotated[
         list[str] | None, _option("Reading tables", "Read only these rows. Repeatable.", "HEADING=VALUE")
     ] = None
-    column: Column = None
-    encoding: Encoding = None
-    decimal: Decimal = None
-    sheet: Sheet = None
 
     @property
     def name(self) -> str:
@@ -105,7 +99,7 @@ class Source:
             overfull=cast(Overfull, self.overfull),
             empty=self.empty,
             where=_pairs("--where", self.where),
-            **table_options(self.column, self.encoding, self.decimal, self.sheet),
+            **self.options(),
         )
 
     def bounds(self, region: Region) -> tuple[Floats, Floats]:
@@ -126,24 +120,6 @@ def bellevue_counts() -> dict[str, Any]:
         "spaces": spaces,
         "occupied": equilibrium(example.lots, spaces).flow.round(),
     }
-
-
-def reads_lots(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options of a Source, in place of its parameter `source`."""
-    shared = inspect.signature(Source, eval_str=True).parameters
-    own = inspect.signature(command, eval_str=True).parameters
-
-    def run(**arguments: Any) -> None:
-        source = Source(**{name: arguments.pop(name) for name in shared})
-        command(source=source, **arguments)
-
-    parameters = [parameter for name, parameter in {**own, **shared}.items() if name != "source"]
-    signature = inspect.Signature(
-        [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
-    )
-    vars(run).update(__signature__=signature)
-    run.__doc__, run.__annotations__ = command.__doc__, {each.name: each.annotation for each in parameters}
-    return run
 
 
 def number(flag: str, text: str) -> float:

@@ -11,6 +11,7 @@ from wardrop._errors import listing
 from wardrop.cli._park_and_ride_input import Source
 from wardrop.cli._report import Report
 from wardrop.park_and_ride import BEHAVIOURS, Equilibrium, Plan, Region, Simulation, Subsets, Sweep
+from wardrop.park_and_ride._lots import overflowing, total
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,7 @@ def of_plan(source: Source, region: Region, plan: Plan) -> Report:
         "gap": plan.gap,
         "nodes": plan.nodes,
     }
-    summary |= {"total_capacity": plan.capacity.sum(), "total_flow": plan.flow.sum()}
+    summary |= {"total_capacity": total(plan.capacity), "total_flow": plan.flow.sum()}
     if plan.whole is not None:
         summary |= {"whole_spaces_welfare": plan.whole.welfare, "whole_spaces_loss": plan.whole.loss}
     summary |= _caution(plan.welfare)
@@ -45,7 +46,7 @@ def of_equilibrium(source: Source, region: Region, result: Equilibrium) -> Repor
     summary = {"welfare": result.welfare, "residual": result.residual, "iterations": result.iterations}
     summary |= {
         "total_flow": result.flow.sum(),
-        "overflowing_lots": int(np.sum(result.utilization > 1 + 1e-12)),
+        "overflowing_lots": int(overflowing(result.utilization).sum()),
     }
     return Report(
         _title("Equilibrium", source, region),
@@ -117,7 +118,7 @@ def of_sweep(source: Source, region: Region, sweep: Sweep) -> Report:
 
     totals = {
         "welfare": sweep.welfare,
-        "capacity": sweep.capacity.sum(axis=1),
+        "capacity": total(sweep.capacity),
         "flow": sweep.flow.sum(axis=1),
     }
     totals["full_lots"] = (sweep.utilization > 1 - 1e-9).sum(axis=1)

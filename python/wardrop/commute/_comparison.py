@@ -11,7 +11,7 @@ from wardrop._errors import InputError
 from wardrop._frozen import Result
 from wardrop.commute._corridors import Corridors
 from wardrop.commute._results import Allocation, Equilibrium, FirstBest, Trade
-from wardrop.commute._solvers import allocate, equilibrium, first_best, proportional, trade
+from wardrop.commute._solvers import GAP, MAX_NODES, allocate, equilibrium, first_best, proportional, trade
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +70,8 @@ def compare(
     spaces: float,
     total: float | None = None,
     *,
-    gap: float = 1e-9,
+    gap: float = GAP,
+    max_nodes: int = MAX_NODES,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
@@ -81,13 +82,23 @@ def compare(
         total: The reservations that are shared in proportion, or traded. By default, as many as are optimal.
         time_limit: For the search of the optimal allocation; the other policies take next to no time.
     """
-    optimal = allocate(corridors, spaces, gap=gap, threads=threads, time_limit=time_limit, progress=progress)
+    # A total that breaks a rule is refused before the search, not after it.
+    shared = None if total is None else proportional(corridors, spaces, total, threads=threads)
+    optimal = allocate(
+        corridors,
+        spaces,
+        gap=gap,
+        max_nodes=max_nodes,
+        threads=threads,
+        time_limit=time_limit,
+        progress=progress,
+    )
     if total is None:
         total = float(optimal.reservations.sum())
     return Comparison(
         ample_parking=equilibrium(corridors, math.inf, threads=threads),
         no_reservations=equilibrium(corridors, spaces, threads=threads),
-        proportional=proportional(corridors, spaces, total, threads=threads),
+        proportional=shared or proportional(corridors, spaces, total, threads=threads),
         trading=trade(corridors, spaces, total, threads=threads, progress=progress),
         optimal=optimal,
         first_best=first_best(corridors, spaces, threads=threads),

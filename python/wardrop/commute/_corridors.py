@@ -102,7 +102,7 @@ class Corridors(Input):
     def _frame(self, columns: Mapping[str, Any]) -> pd.DataFrame:
         import pandas as pd
 
-        return pd.DataFrame(columns, index=pd.Index(self.origin_id, name="origin"))
+        return pd.DataFrame(columns, index=pd.Index(self.origin_id, name="origin", tupleize_cols=False))
 
     def _naming(self) -> AbstractContextManager[None]:
         return naming("origin", self.origin_id.__getitem__)

@@ -17,6 +17,9 @@ from wardrop.commute._results import Allocation, Equilibrium, FirstBest, Trade
 
 _Result = TypeVar("_Result", bound=Equilibrium | FirstBest)
 
+GAP = 1e-9
+MAX_NODES = 200_000
+
 
 def equilibrium(
     corridors: Corridors,
@@ -73,8 +76,8 @@ def allocate(
     corridors: Corridors,
     spaces: float,
     *,
-    gap: float = 1e-9,
-    max_nodes: int = 200_000,
+    gap: float = GAP,
+    max_nodes: int = MAX_NODES,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
@@ -84,7 +87,9 @@ def allocate(
     Args:
         gap: The search ends once (total_cost - bound) / total_cost is at most this.
     """
-    options = _core.commute.AllocationOptions(as_number("gap", gap), as_integer("max_nodes", max_nodes))
+    options = _core.commute.AllocationOptions(
+        as_number("gap", gap), as_integer("max_nodes", max_nodes, lowest=1, highest=2**62)
+    )
     control = make_control(threads, time_limit, progress)
     return _solve(Allocation, _core.commute.allocate, corridors, spaces, options, control)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wardrop._arrays import as_choice
+from wardrop._arrays import as_choice, as_flag
 from wardrop._errors import InputError
 from wardrop._frozen import Result
 from wardrop.incentives import _mechanisms as mechanisms
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Goal = Literal["cost", "welfare", "adoption"]
+_Level = TypeVar("_Level")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +58,15 @@ class Comparison(Result):
         )
 
 
+def aim_of(goal: str, target: _Level, budget: _Level) -> tuple[str, _Level]:
+    """The name and the value of the one of the two that the goal takes. The other must be None."""
+    by_budget = as_choice("goal", goal, get_args(Goal)) == "adoption"
+    needed, given, other = ("budget", budget, target) if by_budget else ("target", target, budget)
+    if other is not None:
+        raise InputError(f"the goal {goal!r} takes a {needed}, and only that")
+    return needed, given
+
+
 def compare(
     suburb: Commuters,
     target: ArrayLike | None = None,
@@ -72,15 +82,11 @@ def compare(
             cost; or the most "adoption" within a `budget`.
         hybrid: False leaves the hybrid mechanism out.
     """
-    needed, given, other = (
-        ("budget", budget, target)
-        if as_choice("goal", goal, ("cost", "welfare", "adoption")) == "adoption"
-        else ("target", target, budget)
-    )
-    if given is None or other is not None:
-        raise InputError(f"the goal {goal!r} takes a {needed}, and only that")
+    needed, given = aim_of(goal, target, budget)
+    if given is None:
+        raise InputError(f"the goal {goal!r} takes a {needed}")
 
-    combined = None
+    combined, hybrid = None, as_flag("hybrid", hybrid)
     if goal == "adoption":
         public = mechanisms.direct_for_adoption(suburb, given)
         subsidy = mechanisms.indirect_for_adoption(suburb).private_subsidy

@@ -5,7 +5,8 @@ from wardrop.park_and_ride._calibration import calibrate
 from wardrop.park_and_ride._equilibrium import Equilibria, Equilibrium, equilibria, equilibrium
 from wardrop.park_and_ride._lots import Lots
 from wardrop.park_and_ride._region import Region, bellevue
-from wardrop.park_and_ride._simulation import BEHAVIOURS, Simulation, rival_plans, simulate
+from wardrop.park_and_ride._rivals import rival_plans
+from wardrop.park_and_ride._simulation import BEHAVIOURS, Simulation, simulate
 from wardrop.park_and_ride._sizing import Plan, WholePlan, size
 from wardrop.park_and_ride._subsets import Subsets, best_subsets
 from wardrop.park_and_ride._sweep import Sweep, sweep

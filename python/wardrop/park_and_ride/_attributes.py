@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wardrop._arrays import Floats, as_array, as_floats, as_number, read_only
+from wardrop._arrays import Floats, as_array, as_choice, as_floats, as_number, read_only, require_each
 from wardrop._errors import InputError, listing, naming
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_ids, as_unique_ids, find
@@ -45,7 +45,7 @@ class Attributes(Input):
     ) -> None:
         if not hasattr(values, "keys") or not isinstance(weights, Mapping) or not weights:
             raise InputError("values and weights must each map the attributes' names to numbers")
-        for name in (name for name in weights if name not in values):
+        for name in (name for name in weights if not isinstance(name, str) or name not in values):
             raise InputError(f"there is no attribute {name!r}; there are {listing(list(values), most=25)}")
         count = len(as_floats("lot", first := next(iter(weights)), values[first]))
         self._set(
@@ -68,6 +68,7 @@ class Attributes(Input):
 
     def unit(self, name: str) -> float:
         """What the attribute is divided by."""
+        as_choice("name", name, self.weights)
         if self.reference is None:
             return 1.0
         (lot,) = find(self.lot_id, as_ids("lot", "reference", [self.reference])).tolist()
@@ -104,8 +105,3 @@ def access_times(households: ArrayLike, travel_time: ArrayLike) -> Floats:
         raise InputError("there are no households; some area must have them")
     weight = homes / homes.max()
     return np.asarray(weight / weight.sum() @ times)
-
-
-def require_each(item: str, name: str, values: Floats, allowed: ArrayLike, rule: str) -> None:
-    for index in np.flatnonzero(np.logical_not(allowed))[:1].tolist():
-        raise InputError(f"{name} is {values[index]:g}; it must be {rule}", item=item, index=index)

@@ -14,7 +14,7 @@ from wardrop._control import ProgressCallback, make_control
 from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
 from wardrop._frozen import Result
 from wardrop._ids import Ids
-from wardrop.park_and_ride._lots import Lots, lot_frame, utilization
+from wardrop.park_and_ride._lots import Lots, lot_frame, overflowing, utilization
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +65,7 @@ class Equilibria(Result):
     @property
     def feasible(self) -> Mask:
         """For each plan, whether no lot overflows by more than rounding."""
-        return np.asarray((self.utilization <= 1 + 1e-12).all(axis=1))
+        return np.asarray(~overflowing(self.utilization).any(axis=1))
 
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, as_floats, as_number
+from wardrop._arrays import Floats, Mask, as_floats, as_number
 from wardrop._errors import naming
 from wardrop._frozen import Input
 from wardrop._ids import Ids, as_unique_ids
@@ -83,6 +83,17 @@ class Lots(Input):
 
     def _each(self, name: str, values: ArrayLike) -> Floats:
         return as_floats("lot", name, values, len(self))
+
+
+@np.errstate(over="ignore")
+def total(capacity: Floats) -> Any:
+    """The sum over the lots, which is infinite where bounds are huge."""
+    return capacity.sum(axis=-1)
+
+
+def overflowing(utilization: Floats) -> Mask:
+    """Which lots are more than full, by more than rounding."""
+    return utilization > 1 + 1e-12
 
 
 def utilization(flow: Floats, capacity: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wardrop import _core
 from wardrop._arrays import Floats, as_number
 from wardrop._frozen import Result
 from wardrop.park_and_ride._attributes import Attributes, access_times
@@ -87,10 +88,13 @@ def bellevue(lower: float = 0.25, upper: float = 0.75, *, commuters: float | Non
     lots = Lots(attributes.utility, commuters=commuters, lot_id=_NAMES)
     spaces = np.array(_SPACES, dtype=np.float64)
     scale = spaces * (lots.commuters or 1) / spaces[0]
+    with lots._naming(), np.errstate(over="ignore"):
+        least, most = as_number("lower", lower) * scale, as_number("upper", upper) * scale
+        _core.park_and_ride.check_bounds(lots._native, least, most)
     return Region(
         lots,
-        lower=as_number("lower", lower) * scale,
-        upper=as_number("upper", upper) * scale,
+        lower=least,
+        upper=most,
         spaces=spaces / BELLEVUE_COMMUTERS if commuters is None else spaces,
         access_time=access_time,
         attributes=attributes,

@@ -12,12 +12,10 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, Indices, as_floats, as_integer, as_number
-from wardrop._control import ProgressCallback, countdown, make_control
-from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, InputError, require_type, warn
+from wardrop._control import ProgressCallback, make_control
+from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
 from wardrop._frozen import Result
-from wardrop.park_and_ride._equilibrium import equilibrium
 from wardrop.park_and_ride._lots import Lots
-from wardrop.park_and_ride._sizing import size_continuous
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,30 +78,6 @@ class Simulation(Result):
         gaps = {f"{name} gap": gap for name, gap in zip(self.plan[1:], self.gap[1:], strict=True)}
         welfare = dict(zip(self.plan, self.welfare, strict=True))
         return pd.DataFrame(welfare | gaps, index=pd.Index(self.behaviour, name="behaviour"))
-
-
-def rival_plans(
-    lots: Lots, lower: ArrayLike, upper: ArrayLike, *, time_limit: float | None = None
-) -> dict[str, Floats]:
-    """The capacities that the paper compares: its C*, C¹ and C².
-
-    "optimal" is the best plan, and "no_congestion" the best if congestion did not matter. "no_information"
-    gives each lot, within its bounds, what it would draw if free spaces did not matter.
-    """
-    time_left = countdown(time_limit)
-    best = size_continuous(lots, lower, upper, time_limit=time_left())
-    plans = {"optimal": best.capacity}
-    try:
-        plans["no_congestion"] = size_continuous(
-            lots.replace(congestion=0), lower, upper, time_limit=time_left()
-        ).capacity
-    except InfeasibleError:
-        warn(
-            "the plan no_congestion is left out: without congestion, lots overflow whatever the plan",
-            DataWarning,
-        )
-    uninformed = equilibrium(lots.replace(information=0), np.inf)
-    return plans | {"no_information": np.clip(uninformed.flow, best.lower, best.upper)}
 
 
 def simulate(

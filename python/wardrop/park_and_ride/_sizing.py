@@ -16,13 +16,14 @@ from wardrop._errors import ConvergenceWarning, DataWarning, InfeasibleError, li
 from wardrop._frozen import Result
 from wardrop._ids import Ids
 from wardrop.park_and_ride._equilibrium import equilibrium
-from wardrop.park_and_ride._lots import Lots, lot_frame, utilization
+from wardrop.park_and_ride._lots import Lots, lot_frame, overflowing, utilization
 
 if TYPE_CHECKING:
     import pandas as pd
 
 #: In the order of the core's Limit.
 _LIMITS = np.array(["lower", "upper", "full", "interior", "fixed", "closed"])
+GAP = 1e-8
 MAX_NODES = 1_000_000
 
 
@@ -34,8 +35,13 @@ class WholePlan(Result):
     capacity: NDArray[np.int64]
     flow: Floats
     welfare: float
-    #: The bound minus this welfare: no plan in whole spaces is better by more.
-    loss: float
+    #: That of the plan in any amounts, since this one is heuristic.
+    bound: float
+
+    @property
+    def loss(self) -> float:
+        """The bound minus this welfare: no plan in whole spaces is better by more."""
+        return self.bound - self.welfare
 
     def to_frame(self) -> pd.DataFrame:
         return lot_frame(
@@ -89,7 +95,7 @@ def size(
     lower: ArrayLike,
     upper: ArrayLike,
     *,
-    gap: float = 1e-8,
+    gap: float = GAP,
     method: Literal["branch-and-bound", "enumeration"] = "branch-and-bound",
     steps: int = 1000,
     max_nodes: int = MAX_NODES,
@@ -129,9 +135,9 @@ def size(
     if whole is None:
         warn(f"there is no plan in whole spaces: {_why_not_whole(plan)}", DataWarning)
         return plan
-    loss = max(plan.bound - whole.welfare, 0.0)
+    bound = max(plan.bound, whole.welfare)
     return dataclasses.replace(
-        plan, whole=WholePlan(lots.lot_id, whole.capacity.astype(np.int64), whole.flow, whole.welfare, loss)
+        plan, whole=WholePlan(lots.lot_id, whole.capacity.astype(np.int64), whole.flow, whole.welfare, bound)
     )
 
 
@@ -140,7 +146,7 @@ def size_continuous(
     lower: ArrayLike,
     upper: ArrayLike,
     *,
-    gap: float = 1e-8,
+    gap: float = GAP,
     method: str = "branch-and-bound",
     steps: int = 1000,
     max_nodes: int = MAX_NODES,
@@ -162,7 +168,7 @@ def size_continuous(
     if not found.converged:
         remedy = "time_limit or steps" if enumerates else "time_limit or max_nodes"
         warn(
-            f"sizing stopped at a gap of {found.gap:.2g}; to reach {gap:g}, raise {remedy}",
+            f"sizing stopped at a gap of {found.gap:.2g}; to reach {float(gap):g}, raise {remedy}",
             ConvergenceWarning,
         )
     return as_plan(lots, least, most, found)
@@ -192,7 +198,7 @@ def as_plan(lots: Lots, lower: Floats, upper: Floats, found: _core.park_and_ride
 def overflow_error(lots: Lots, upper: Floats) -> InfeasibleError:
     widest = equilibrium(lots, upper)
     used = widest.utilization
-    worst_first = np.argsort(-used, kind="stable")[: max(1, np.count_nonzero(used > 1 + 1e-12))]
+    worst_first = np.argsort(-used, kind="stable")[: max(1, np.count_nonzero(overflowing(used)))]
     overflows = [
         f"lot {lots.lot_id[lot]} draws {widest.flow[lot]:,.6g} into {upper[lot]:,.6g}" for lot in worst_first
     ]

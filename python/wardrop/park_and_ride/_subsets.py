@@ -13,11 +13,14 @@ from wardrop._arrays import Floats, Indices, as_floats, as_integer
 from wardrop._control import ProgressCallback, make_control
 from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, require_type, warn
 from wardrop._frozen import Result
-from wardrop.park_and_ride._lots import Lots
+from wardrop.park_and_ride._lots import Lots, total
 from wardrop.park_and_ride._sizing import Plan, as_plan, overflow_error, search_limits
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SUBSETS_GAP = 1e-6
+SUBSETS_MAX_NODES = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +48,7 @@ class Subsets(Result):
             {
                 "welfare": self.welfare,
                 "bound": self.bound,
-                "capacity": [plan.capacity.sum() for plan in self.plans],
+                "capacity": [total(plan.capacity) for plan in self.plans],
                 "flow": [plan.flow.sum() for plan in self.plans],
                 "open": [plan.lot_id[plan.limit != "closed"].tolist() for plan in self.plans],
             },
@@ -59,8 +62,8 @@ def best_subsets(
     upper: ArrayLike,
     *,
     counts: ArrayLike | None = None,
-    gap: float = 1e-6,
-    max_nodes: int = 100_000,
+    gap: float = SUBSETS_GAP,
+    max_nodes: int = SUBSETS_MAX_NODES,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-import time
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,13 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, as_choice, as_floats
-from wardrop._control import Progress, ProgressCallback, countdown, make_control
+from wardrop._ambient import Ambient, within
+from wardrop._arrays import Floats, as_choice, as_floats, require_each
+from wardrop._control import ProgressCallback, make_control, usable_threads
 from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, listing, require_type, warn
 from wardrop._frozen import Result
-from wardrop.park_and_ride._attributes import Attributes, require_each
+from wardrop._stopwatch import Stopwatch, check_interrupt
+from wardrop.park_and_ride._attributes import Attributes
 from wardrop.park_and_ride._lots import Lots
-from wardrop.park_and_ride._sizing import MAX_NODES, Plan, as_plan, search_limits
+from wardrop.park_and_ride._sizing import GAP, MAX_NODES, Plan, as_plan, search_limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +36,7 @@ class Sweep(Result):
     values: Floats
     plans: tuple[Plan, ...] = field(repr=False)
     welfare: Floats
+    bound: Floats
     #: The values at which lots overflow whatever the plan.
     infeasible: Floats
     converged: bool
@@ -64,8 +69,9 @@ def sweep(
     values: ArrayLike,
     *,
     attributes: Attributes | None = None,
-    gap: float = 1e-8,
+    gap: float = GAP,
     max_nodes: int = MAX_NODES,
+    threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Sweep:
@@ -93,24 +99,22 @@ def sweep(
         raise InputError("values is empty; give at least one")
     bounds = lots._each("lower", lower), lots._each("upper", upper)
     search = search_limits(gap, max_nodes)
-    make_control(progress=progress)
+    watch = Stopwatch(time_limit, progress)
 
-    time_left, start = countdown(time_limit), time.monotonic()
-    plans: dict[int, Plan] = {}
-    for step, value in enumerate(points.tolist()):
+    def size_at(value: float) -> Plan | None:
         try:
             changed, least, most = _changed(lots, *bounds, parameter, value, attributes)
             with lots._naming():
-                control = make_control(time_limit=time_left())
+                control = make_control(time_limit=watch.seconds_left())
                 found = _core.park_and_ride.size(changed._native, least, most, False, 1, *search, control)
-            plans[step] = as_plan(changed, least, most, found)
         except InputError as error:
             raise InputError(f"at {parameter} = {value:g}: {error}") from None
         except InfeasibleError:
-            pass
-        if progress is not None:
-            progress(Progress("value", step + 1, len(points), None, time.monotonic() - start))
+            return None
+        return as_plan(changed, least, most, found)
 
+    sized = _on_threads(size_at, points.tolist(), usable_threads(threads), watch)
+    plans = {step: plan for step, plan in enumerate(sized) if plan is not None}
     if not plans:
         raise InfeasibleError(f"lots overflow at every value of {parameter}; raise the upper bounds")
     if stopped := [f"{points[step]:g}" for step, plan in plans.items() if not plan.converged]:
@@ -123,9 +127,37 @@ def sweep(
         values=points[list(plans)],
         plans=tuple(plans.values()),
         welfare=np.array([plan.welfare for plan in plans.values()]),
+        bound=np.array([plan.bound for plan in plans.values()]),
         infeasible=np.delete(points, list(plans)),
         converged=not stopped,
     )
+
+
+def _on_threads(
+    size_at: Callable[[float], Plan | None], values: Sequence[float], threads: int, watch: Stopwatch
+) -> list[Plan | None]:
+    """The plans in order. The caller's thread only reports and listens for Ctrl-C, which ends all solves."""
+    cancelled = threading.Event()
+
+    def heed() -> None:
+        if cancelled.is_set():
+            raise CancelledError
+
+    def task(value: float) -> Plan | None:
+        with within(Ambient(threads=1, check_interrupt=heed)):
+            return size_at(value)
+
+    pool, plans = ThreadPoolExecutor(threads, "wardrop-lots"), []
+    try:
+        for future in [pool.submit(task, value) for value in values]:
+            while not wait([future], timeout=0.05).done:
+                check_interrupt()
+            plans.append(future.result())
+            watch.report("value", len(plans), len(values))
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+    return plans
 
 
 @np.errstate(all="ignore")

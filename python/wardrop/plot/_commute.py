@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wardrop import commute
-from wardrop._errors import InputError
+from wardrop._errors import InputError, require_type
 from wardrop.plot._figure import literal, new_figure
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ _GRID = 61
 
 def commute_profiles(result: commute.Equilibrium, origins: Sequence[Hashable] | None = None) -> Figure:
     """Cumulative departures and arrivals, and the queue. By default, of the six busiest roads."""
-    if origins is None:
-        origins = _busiest(result, _MOST_PANELS)
+    origins = _chosen(result, origins, _MOST_PANELS)
     if len(origins) == 0:
         raise InputError("origins is empty; it must name at least one origin")
     columns = 2 if len(origins) == 4 else min(len(origins), 3)
@@ -42,8 +41,13 @@ def commute_profiles(result: commute.Equilibrium, origins: Sequence[Hashable] | 
     return figure
 
 
-def _busiest(result: commute.Equilibrium, count: int) -> list[Hashable]:
-    chosen = np.sort(np.argsort(-result.drivers, kind="stable")[:count])
+def _chosen(result: commute.Equilibrium, origins: Sequence[Hashable] | None, count: int) -> list[Hashable]:
+    """The ids of these origins, or else of the `count` with most drivers."""
+    require_type("result", result, commute.Equilibrium)
+    if origins is None:
+        chosen = np.sort(np.argsort(-result.drivers, kind="stable")[:count]).astype(np.int32)
+    else:
+        chosen = result.corridors._positions(origins)
     return list(result.corridors.origin_id[chosen].tolist())
 
 
@@ -73,9 +77,8 @@ def commute_contours(result: commute.Equilibrium, origins: Sequence[Hashable] | 
     By default, the two origins with most drivers. The plot marks `result`, and where trading the same number
     of reservations would lead.
     """
+    origins = _chosen(result, origins, 2)
     corridors, spaces = result.corridors, result.spaces
-    if origins is None:
-        origins = _busiest(result, 2)
     if len(origins) != 2:
         raise InputError(f"cost contours need two origins, not {len(origins)}")
     pair = corridors._positions(origins)

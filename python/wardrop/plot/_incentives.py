@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from wardrop import incentives
 from wardrop._arrays import as_number
 from wardrop._errors import InputError
-from wardrop.incentives._comparison import Goal
+from wardrop.incentives._comparison import Goal, aim_of
 from wardrop.incentives._suburbs import Commuters, as_suburb
 from wardrop.plot._figure import new_figure
 
@@ -44,7 +44,7 @@ def incentives_regions(
     if math.prod(as_suburb(suburb).shape) != 1:
         raise InputError(f"the plot is of one scenario, but the suburb has shape {suburb.shape}")
     across = "last_mile" if isinstance(suburb, incentives.Suburb) else "valuation"
-    upward, given = ("budget", budget) if goal == "adoption" else ("target", target)
+    upward, given = aim_of(goal, target, budget)
     mark = None if given is None else as_number(upward, given)
     if mark is not None and not 0 <= mark <= 1e9:
         raise InputError(f"{upward} is {mark:g}; it must be from 0 to 1e9")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wardrop._arrays import Floats, as_floats, as_integer
+from wardrop._errors import require_type
 from wardrop._ids import Ids
 from wardrop.park_and_ride import BEHAVIOURS, Equilibrium, Lots, Plan, Simulation, Subsets, Sweep
 from wardrop.plot._figure import literal, new_figure
@@ -23,6 +24,8 @@ def park_and_ride_plan(
     result: Plan | Equilibrium, *, today: ArrayLike | None = None, most: int = 30
 ) -> Figure:
     """Capacity and flow of the `most` busiest lots, with a plan's bounds and any capacities of `today`."""
+    if not isinstance(result, Equilibrium):
+        require_type("result", result, Plan)
     shown = _largest(result.flow, most)
     title = f"{'Plan' if isinstance(result, Plan) else 'Equilibrium'} with welfare {result.welfare:.6g}"
     figure, axes, rows = _lot_rows(result.lot_id, shown, title)
@@ -60,6 +63,7 @@ def park_and_ride_plan(
 
 def park_and_ride_utilities(lots: Lots, *, most: int = 30) -> Figure:
     """The intrinsic utilities of the `most` attractive lots."""
+    require_type("lots", lots, Lots)
     shown = _largest(lots.utility, most)
     figure, axes, rows = _lot_rows(lots.lot_id, shown, "Intrinsic utilities")
     axes.plot(lots.utility[shown], rows, "o", color="#08519c")
@@ -70,6 +74,7 @@ def park_and_ride_utilities(lots: Lots, *, most: int = 30) -> Figure:
 
 def park_and_ride_subsets(subsets: Subsets) -> Figure:
     """Welfare by the number of open lots (the paper's Figure EC.1)."""
+    require_type("subsets", subsets, Subsets)
     figure = new_figure()
     axes = figure.subplots()
     axes.plot(subsets.count, subsets.welfare, "o-" if len(subsets.count) <= 40 else "-", label="best plan")
@@ -96,6 +101,7 @@ def park_and_ride_sweep(sweep: Sweep, *, most: int = 8) -> Figure:
 
     These are the paper's Figures EC.2 to EC.7, and 3.
     """
+    require_type("sweep", sweep, Sweep)
     shown = np.sort(_largest(sweep.flow.max(axis=0), most))
     order = np.argsort(sweep.values)
     values, style = sweep.values[order], ".-" if len(order) <= 15 else "-"
@@ -129,6 +135,7 @@ def park_and_ride_sweep(sweep: Sweep, *, most: int = 8) -> Figure:
 
 def park_and_ride_simulation(simulation: Simulation) -> Figure:
     """Each plan's welfare and gap under each behaviour, with 95 % confidence intervals."""
+    require_type("simulation", simulation, Simulation)
     figure = new_figure(10, 2 + 0.4 * len(simulation.behaviour))
     welfare, gap = figure.subplots(1, 2, sharey=True)
     rows, height = np.arange(len(simulation.behaviour)), 0.8 / len(simulation.plan)
