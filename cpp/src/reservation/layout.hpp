@@ -18,7 +18,8 @@ public:
     /// So many valid lots can be read past the end of any list.
     static constexpr std::size_t overhang = 8;
 
-    struct Customer {
+    /// Aligned, so that one prefetch brings all of it.
+    struct alignas(32) Customer {
         /// Its own lot, and then the others in its region, nearest first.
         const std::int32_t* lots;
         std::int32_t lot_count;

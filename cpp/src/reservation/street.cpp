@@ -111,7 +111,10 @@ void Street::serve(const Layout::Period& period, std::span<const std::int32_t> q
     knows_candidates_ = false;
     for (std::size_t turn = 0; turn < queue.size(); ++turn) {
         if (turn + 16 < queue.size()) {
-            prefetch(&period.customers[queue[turn + 16]]);
+            const std::int32_t later = queue[turn + 16];
+            prefetch(&period.customers[later]);
+            prefetch(&stay_[later]);
+            prefetch(&vacated_[later]);
             const Layout::Customer& soon = period.customers[queue[turn + 8]];
             prefetch(soon.lots);
             prefetch(soon.lots + soon.lot_count / 2);
