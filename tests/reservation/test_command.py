@@ -52,6 +52,11 @@ def test_comparison_and_bound(command):
     assert [row["x"] for row in result["lots"]] == pytest.approx([0, 15.24, 30.48])
 
 
+def test_what_a_time_limit_leaves_unknown_is_null(command):
+    done = command("reservation", "three.csv", "--current-price", 1, "--compare", "--time-limit", 0, "--json")
+    assert (done.status, done.json["rigid_failure_rate"], done.json["rigid_capacity"]) == (4, None, None)
+
+
 def test_periods_from_observations(command, tmp_path):
     rows = [
         (lot, hour, price, base - 0.05 * price)

@@ -41,13 +41,12 @@ app = typer.Typer(
 @with_groups
 def design(
     context: typer.Context,
+    *,
     source: Source,
+    failure_rate: FailureRate = 0.01,
     demand: DemandOptions,
     customers: CustomerOptions,
     density: DensityOptions,
-    running: Seeded,
-    output: Output,
-    failure_rate: FailureRate = 0.01,
     consumer_weight: Annotated[float, typer.Option(help="1 for a public agency, 0 for a firm.")] = 1.0,
     horizon: Annotated[
         int | None,
@@ -65,6 +64,8 @@ def design(
     by_period: Annotated[
         bool, typer.Option("--by-period", help="Make --plot show the periods, not maps.")
     ] = False,
+    running: Seeded,
+    output: Output,
 ) -> None:
     """Prices and discounts for every lot that just keep a failure target."""
     meters = source.meters()
@@ -131,11 +132,16 @@ def _design_summary(result: reservation.Design) -> dict[str, Any]:
 
 
 def _comparison_summary(compared: reservation.Comparison) -> dict[str, Any]:
+    """What the time limit left unknown is None."""
     others = compared.to_frame().drop(index="flexible")
+    known = {
+        "failure_rate": others["failure_rate_high"] - others["failure_rate_low"] < 1,
+        "capacity": others["capacity"] > 0,
+    }
     return {
-        f"{system}_{name}": value
-        for name in ("failure_rate", "capacity")
-        for system, value in others[name].items()
+        f"{system}_{name}": others.loc[system, name] if known[name][system] else None
+        for name in known
+        for system in others.index
     }
 
 
