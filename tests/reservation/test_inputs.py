@@ -22,6 +22,16 @@ def test_voronoi_cells_against_counting():
     assert 1 / lots.local_density == pytest.approx(np.bincount(nearest) / 16, rel=0.005)
 
 
+def test_outer_voronoi_cells_end_half_a_spacing_beyond_the_lots():
+    points = np.random.default_rng(1).uniform(0, 100, (60, 2)).round(2)
+    margin = np.median(KDTree(points).query(points, [2])[0]) / 2
+    corner, sides = points.min(axis=0) - margin, np.ptp(points, axis=0) + 2 * margin
+    _, nearest = KDTree(points).query(corner + sides * (np.indices((400, 400)).reshape(2, -1).T + 0.5) / 400)
+    area = 1 / Lots(*points.T, density="voronoi").local_density
+    assert area.sum() == pytest.approx(sides.prod(), rel=1e-12)
+    assert area == pytest.approx(np.bincount(nearest) * sides.prod() / 400**2, rel=0.02)
+
+
 @pytest.mark.parametrize("method", ["kernel", "voronoi"])
 @pytest.mark.parametrize("x", [[0], [3, 3, 3], [0, 6, 12, 12, 18], [0, 1e-9, 1e9]])
 def test_degenerate_layouts_have_a_density(method, x):

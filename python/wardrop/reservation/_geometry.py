@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wardrop._arrays import Floats, require_each
 from wardrop._errors import InputError
@@ -44,15 +45,27 @@ def project(longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
     return points @ east, points @ np.cross(up[middle], east)
 
 
+def _places(points: Floats) -> tuple[Floats, NDArray[np.intp], NDArray[np.intp]]:
+    """The distinct points, each point's row among them, and how many share each."""
+    # As complex numbers they sort several times faster than as rows.
+    places, place, counts = np.unique(
+        points[:, 0] + 1j * points[:, 1], return_inverse=True, return_counts=True
+    )
+    return np.column_stack([places.real, places.imag]), place, counts
+
+
 def spacing(points: Floats, rank: int) -> float:
     """The typical distance from a place with lots to the `rank`-th nearest other one."""
     from scipy.spatial import KDTree
 
-    places = np.unique(points.round(2), axis=0)
+    places, _, _ = _places(points.round(2))
     if len(places) == 1:
         return _ONE_SPACE
-    distance, _ = KDTree(places).query(places, [min(rank + 1, len(places))])
-    return float(np.median(distance))
+    tree, distances = KDTree(places), []
+    for block in np.array_split(places, math.ceil(len(places) / 10_000)):
+        check_interrupt()
+        distances.append(tree.query(block, [min(rank + 1, len(places))])[0])
+    return float(np.median(np.vstack(distances)))
 
 
 def kernel_density(points: Floats, bandwidth: float, wrap: tuple[float, float] | None) -> Floats:
@@ -63,7 +76,7 @@ def kernel_density(points: Floats, bandwidth: float, wrap: tuple[float, float] |
     if wrap is not None:
         # A tiny negative number wraps to the width itself, which needs wrapping again.
         points = points % wrap % wrap
-    places, place, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
+    places, place, counts = _places(points)
     tree = KDTree(places, boxsize=box)
     total = np.empty(len(places))
     # Small blocks keep the memory in bounds for any bandwidth.
@@ -74,7 +87,7 @@ def kernel_density(points: Floats, bandwidth: float, wrap: tuple[float, float] |
         )
         weight = counts[pairs["j"]] * np.exp(-0.5 * (pairs["v"] / bandwidth) ** 2)
         total[block] = np.bincount(pairs["i"], weight, len(block))
-    return total[place.ravel()] / (2 * math.pi * bandwidth**2)
+    return total[place] / (2 * math.pi * bandwidth**2)
 
 
 def voronoi_density(points: Floats, wrap: tuple[float, float] | None) -> Floats:
@@ -85,14 +98,12 @@ def voronoi_density(points: Floats, wrap: tuple[float, float] | None) -> Floats:
     from scipy.spatial import QhullError, Voronoi
 
     points = (points - points.min(axis=0)).round(2)
-    places, place, counts = np.unique(
-        points if wrap is None else points % wrap, axis=0, return_inverse=True, return_counts=True
-    )
+    places, place, counts = _places(points if wrap is None else points % wrap)
     if wrap is None:
         # Mirror images close the outer cells along the sides of a box.
         margin = spacing(places, 1) / 2
         sides = [(axis, edge) for axis in (0, 1) for edge in (-margin, places[:, axis].max() + margin)]
-        images = [np.where(np.arange(2) == axis, 2 * edge - places, places) for axis, edge in sides]
+        images = [_mirrored(places, axis, edge) for axis, edge in sides]
     else:
         images = [places + np.multiply(wrap, (i, j)) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
     try:
@@ -109,5 +120,18 @@ def voronoi_density(points: Floats, wrap: tuple[float, float] | None) -> Floats:
         / 4
     )
     area = np.bincount(diagram.ridge_points.ravel(), np.repeat(triangle, 2), len(places))[: len(places)]
-    density: Floats = (counts / np.maximum(area, 1e-4))[place.ravel()]
+    density: Floats = (counts / np.maximum(area, 1e-4))[place]
     return density
+
+
+def _mirrored(places: Floats, axis: int, edge: float) -> Floats:
+    """The images, across the line where `axis` equals `edge`, of the places whose cells may reach it."""
+    from scipy.spatial import ConvexHull
+
+    along, across = places[:, 1 - axis] - places[:, 1 - axis].mean(), places[:, axis] - edge
+    # Those nearest to some point of the line form the lower hull of these. Two more keep it from being flat.
+    size = max(np.abs(along).max(), np.abs(across).max())
+    lifted = np.column_stack([along / size, (along**2 + across**2) / size**2])
+    corners = ConvexHull(np.vstack([lifted, [[-1, 3], [1, 3]]])).vertices
+    bordering = places[corners[corners < len(places)]]
+    return np.where(np.arange(2) == axis, 2 * edge - bordering, bordering)
