@@ -64,7 +64,10 @@ def locating(item: str, place: Callable[[int], str]) -> Iterator[None]:
 
 def require_type(name: str, value: object, kind: type) -> None:
     if not isinstance(value, kind):
-        raise InputError(f"{name} is of type {type(value).__name__}; it must be of type {kind.__name__}")
+        given, wanted = type(value).__name__, kind.__name__
+        if given == wanted:  # Several models have Lots, or a City.
+            given, wanted = (f"{each.__module__.partition('._')[0]}.{wanted}" for each in (type(value), kind))
+        raise InputError(f"{name} is of type {given}; it must be of type {wanted}")
 
 
 def listing(names: Sequence[object], most: int = 5) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 import wardrop as wd
 from reservation import reference
-from wardrop import reservation
+from wardrop import permits, reservation
 from wardrop.reservation import SQUARE_MILE, Customers, Lots
 
 PAIR = Lots([0, 10], [0, 0])
@@ -110,6 +110,11 @@ def test_nobody_comes_or_nobody_is_late():
     assert reservation.simulate(PAIR, 0, slots=10).failure_rate == 0
     punctual = reservation.simulate(PAIR, 1, customers=Customers(late_probability=0), slots=100)
     assert (punctual.reservations, punctual.failures) == (3200, 0)
+
+
+def test_another_models_lots_are_told_apart():
+    with pytest.raises(wd.InputError, match=r"permits\.Lots; it must be of type wardrop\.reservation\.Lots"):
+        reservation.simulate(permits.Lots(1, "public", 5), 0.8)
 
 
 def test_time_limit():
