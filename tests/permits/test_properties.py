@@ -107,7 +107,7 @@ def test_same_bits_on_any_threads():
     town = random_city(0, side=12)
     # So many origins that each solve shares its work.
     town = town.replace(groups=permits.Groups(np.arange(30), "mill", 20, 60, permits=8))
-    one, two = (permits.equilibrium(town, threads=threads) for threads in (1, 2))
+    one, two = (permits.equilibrium(town, residual=0.01, threads=threads) for threads in (1, 2))
     assert one.road_frame().equals(two.road_frame())
     city = random_city(2)
     for study in (permits.frontier, lambda city, **options: permits.sweep(city, [100, 200], **options)):

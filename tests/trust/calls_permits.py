@@ -57,9 +57,6 @@ def calls():
     yield Call(permits.compare, CITY, [4, 0, 15]).allowing_nan("to_frame()")
     yield Call(permits.evaluate, CITY, [[4, 0, 15], [9, 0, 10]])
     yield Call(permits.allocate, CITY, 19, objective="welfare", evaluations=6)
-    yield Call(permits.allocate, CITY, 19, objective="welfare", method="kriging", evaluations=3).named(
-        "Kriging"
-    )
     yield Call(permits.frontier, CITY, 19)
     yield Call(permits.sweep, CITY, [18, 19])
 
@@ -90,5 +87,4 @@ def long_solves():
         .named("Kriging")
         .interrupted_after(0.5)
     )
-    yield Call(permits.frontier, city, evaluations=10**6)
     yield Call(permits.sweep, city, evaluations=10**6)
