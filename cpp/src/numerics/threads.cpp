@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
+#include <condition_variable>
 #include <exception>
+#include <mutex>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -27,17 +30,47 @@ void dismiss_pool_before_forks() {
 #endif
 }
 
-void run_on_threads(Index count, int threads, const std::function<void(Index, int)>& task) {
+/// Counts the workers that have left their last task.
+class Departures {
+public:
+    void add() {
+        const std::scoped_lock lock(mutex_);
+        ++count_;
+        changed_.notify_one();
+    }
+
+    void await(int count, Monitor& monitor) {
+        while (!reaches(count, std::chrono::milliseconds(20))) monitor.should_stop();
+    }
+
+private:
+    bool reaches(int count, std::chrono::milliseconds within) {
+        std::unique_lock lock(mutex_);
+        return changed_.wait_for(lock, within, [&] { return count_ == count; });
+    }
+
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    int count_ = 0;
+};
+
+void run_on_threads(Index count, int threads, Monitor* monitor, const std::function<void(Index, int)>& task) {
     dismiss_pool_before_forks();
     std::atomic<Index> next = 0;
     std::atomic<bool> failed = false;
     std::exception_ptr failure;
+    Departures departures;
 #pragma omp parallel num_threads(threads)
-    try {
-        for (Index index = next++; index < count && !failed; index = next++)
-            task(index, omp_get_thread_num());
-    } catch (...) {
-        if (!failed.exchange(true)) failure = std::current_exception();
+    {
+        const int worker = omp_get_thread_num();
+        try {
+            for (Index index = next++; index < count && !failed; index = next++) task(index, worker);
+            if (monitor != nullptr && worker == 0) departures.await(omp_get_num_threads() - 1, *monitor);
+        } catch (...) {
+            if (!failed.exchange(true)) failure = std::current_exception();
+            if (monitor != nullptr) monitor->stop();
+        }
+        if (monitor != nullptr && worker != 0) departures.add();
     }
     if (failure) std::rethrow_exception(failure);
 }
@@ -60,9 +93,17 @@ int usable_threads(int /*requested*/) {
 
 void parallel_for(Index count, [[maybe_unused]] int threads, const std::function<void(Index, int)>& task) {
 #ifdef _OPENMP
-    if (threads > 1 && count > 1) return run_on_threads(count, threads, task);
+    if (threads > 1 && count > 1) return run_on_threads(count, threads, nullptr, task);
 #endif
     for (Index index = 0; index < count; ++index) task(index, 0);
+}
+
+void parallel_for(Index count, [[maybe_unused]] int threads, [[maybe_unused]] Monitor& monitor,
+                  const std::function<void(Index, int)>& task) {
+#ifdef _OPENMP
+    if (threads > 1 && count > 1) return run_on_threads(count, threads, &monitor, task);
+#endif
+    parallel_for(count, 1, task);
 }
 
 }  // namespace wardrop

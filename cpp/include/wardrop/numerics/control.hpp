@@ -50,6 +50,8 @@ public:
     /// True from the moment that time is up or a stop is requested. Any thread may ask; it costs a read of
     /// the clock. Work that cannot be cut short calls it too, since the callback may throw.
     bool should_stop();
+    /// Makes `should_stop` true from now on.
+    void stop() { stopped_ = true; }
 
     /// Does nothing on any thread but the caller's.
     void report(Progress progress) const;

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "wardrop/numerics/control.hpp"
 #include "wardrop/numerics/vector.hpp"
 
 namespace wardrop {
@@ -16,5 +17,10 @@ int usable_threads(int requested);
 /// For results that do not depend on the thread count, let a task's outcome depend on its index alone and
 /// combine the outcomes in index order. Keep tasks well under a second: only worker 0 hears a stop request.
 void parallel_for(Index count, int threads, const std::function<void(Index index, int worker)>& task);
+
+/// For tasks that can be long, and that end early when the monitor says so. The calling thread keeps
+/// listening for a stop request while it waits for the others, and an exception stops the monitor.
+void parallel_for(Index count, int threads, Monitor& monitor,
+                  const std::function<void(Index index, int worker)>& task);
 
 }  // namespace wardrop
