@@ -95,8 +95,10 @@ void bind_analysis(py::module_ module) {
         .def_readonly("cost", &PathFlows::cost);
     module.def(
         "path_flows",
-        [](const SolutionHandle& solved, int user_class) { return path_flows(*solved.solution, user_class); },
-        "solution"_a, "user_class"_a, ReleaseGil());
+        [](const SolutionHandle& solved, int user_class, const Control& control) {
+            return path_flows(*solved.solution, user_class, control);
+        },
+        "solution"_a, "user_class"_a, "control"_a, ReleaseGil());
     module.def(
         "skims",
         [](const SolutionHandle& solved, int user_class, IndexView zones, const Control& control) {
@@ -110,10 +112,11 @@ void bind_analysis(py::module_ module) {
         .def_readonly("trips", &Selection::trips);
     module.def(
         "select_link",
-        [](const SolutionHandle& solved, IndexView links, bool require_all) {
-            return select_link(*solved.solution, links, require_all);
+        [](const SolutionHandle& solved, IndexView links, bool require_all, const Control& control) {
+            return select_link(*solved.solution, links, require_all, control);
         },
-        "solution"_a, "links"_a, "require_all"_a, ReleaseGil());
+        "solution"_a, "links"_a, "require_all"_a, "control"_a, ReleaseGil());
+    py::class_<RankedPaths, Paths>(module, "RankedPaths").def_readonly("complete", &RankedPaths::complete);
     module.def("shortest_paths", &shortest_paths, "network"_a, "user_class"_a, "count"_a, "control"_a,
                ReleaseGil());
 }
@@ -140,10 +143,10 @@ void bind_assignment(py::module_ module) {
     module.def(
         "restore",
         [](const Network& network, const std::vector<UserClass>& classes, Optimum optimum,
-           const std::vector<Paths>& paths) {
-            return SolutionHandle{restore(network, classes, optimum, paths)};
+           const std::vector<Paths>& paths, const Control& control) {
+            return SolutionHandle{restore(network, classes, optimum, paths, control)};
         },
-        "network"_a, "classes"_a, "optimum"_a, "paths"_a, ReleaseGil());
+        "network"_a, "classes"_a, "optimum"_a, "paths"_a, "control"_a, ReleaseGil());
 }
 
 }  // namespace wardrop::bindings

@@ -93,11 +93,17 @@ def test_progress_follows_the_history_and_its_exception_ends_the_solve(city):
         wd.assign(*city, progress=lambda now: 1 / (2 - now.step))
 
 
-def test_ctrl_c_ends_a_solve_that_holds_no_gil():
+def test_out_of_time_each_pair_still_gets_its_cheapest_path(city):
+    with pytest.warns(wd.ConvergenceWarning, match="time_limit ran out, so some pairs have fewer"):
+        paths = wd.shortest_paths(*city, 5, time_limit=0)
+    np.testing.assert_array_equal(paths.links, wd.shortest_paths(*city, time_limit=0).links)
+
+
+def test_ctrl_c_ends_a_long_task_on_whichever_thread_has_it():
     code = """
         threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
         try:
-            wd.assign(*city, method="frank-wolfe", gap=0, max_iterations=10**12)
+            wd.shortest_paths(city[0], wd.Demand([1, 1], [30, 64], 1), 10**9, threads=3)
         except KeyboardInterrupt:
             print("interrupted")
     """

@@ -33,8 +33,16 @@ def on_network(demand, **options):
     return wd.assign(NETWORK, demand, **options)
 
 
+def differentiated(network):
+    derivatives = wd.Derivatives(wd.assign(network, DEMAND, optimum="system", modes=MODES))
+    return derivatives.gradient(flow=1, time=1, pair_cost=1), derivatives.forward(
+        capacity=1, power=1, trips=1
+    )
+
+
 def calls():
     yield Call(wd.Network, **LINKS).then(lambda network: wd.assign(network, DEMAND))
+    yield Call(wd.Network, **LINKS).named("for derivatives").then(differentiated)
     yield Call(wd.Nodes, [1, 2], [0.0, 1], [0.0, 1]).then(lambda nodes: NETWORK.replace(nodes=nodes))
     yield Call(wd.Turns, [1, 3], [3, 5], [np.inf, 1]).then(
         lambda turns: wd.assign(NETWORK.replace(turns=turns), DEMAND)
@@ -74,3 +82,14 @@ def long_solves():
     yield Call(wd.assign, network, demand.scaled(5), gap=0)
     yield Call(wd.assign, network, demand, method="frank-wolfe", gap=0).named("Frank-Wolfe")
     yield Call(wd.shortest_paths, network, demand, 50)
+    # While one thread ranks the paths to the only destination, the caller's has run out of work.
+    yield Call(wd.shortest_paths, network, wd.Demand([1], [200], 1), 10**9).named("one pair")
+
+    # A graph unlike a road map makes the hierarchy nearly dense.
+    tail, head = np.random.default_rng(0).integers(2200, size=(2, 22_000))
+    tangle = wd.Network(tail, head, 1, 1)
+    yield (
+        Call(wd.assign, tangle, wd.Demand(tail[:9], head[:9], 1), search="hierarchy")
+        .named("dense")
+        .interrupted_after(0.6)
+    )

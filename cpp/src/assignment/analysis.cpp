@@ -9,6 +9,8 @@
 namespace wardrop::assignment {
 namespace {
 
+constexpr Index paths_between_asking = 256;
+
 const Traffic& traffic_of(const Solution& solution, int user_class) {
     require("the class", user_class,
             {0, static_cast<double>(solution.traffic.size() - 1), "one of the solution's"});
@@ -30,7 +32,8 @@ std::vector<double> on_segments(const Segments& segments, VectorView link_or_ele
 
 }  // namespace
 
-PathFlows path_flows(const Solution& solution, int user_class) {
+PathFlows path_flows(const Solution& solution, int user_class, const Control& control) {
+    Monitor monitor(control);
     const Traffic& traffic = traffic_of(solution, user_class);
     struct Found {
         const Bundle* bundle;
@@ -50,6 +53,7 @@ PathFlows path_flows(const Solution& solution, int user_class) {
     PathFlows result{{IndexVector(count), OffsetVector::Zero(count + 1), {}, Vector(count)}, Vector(count)};
     Paths& paths = result.paths;
     for (Index at = 0; at < count; ++at) {
+        if (at % paths_between_asking == 0) monitor.should_stop();
         const auto [bundle, path, row] = by_row.values()[at];
         paths.pair[at] = row;
         paths.first[at + 1] =
@@ -61,7 +65,9 @@ PathFlows path_flows(const Solution& solution, int user_class) {
     std::int32_t* next = paths.link.data();
     std::vector<Segment> elements;
     std::vector<Segment> stack;
-    for (const Found& found : by_row.values()) {
+    for (Index at = 0; at < count; ++at) {
+        if (at % paths_between_asking == 0) monitor.should_stop();
+        const Found& found = by_row.values()[at];
         elements.clear();
         solution.segments.expand(found.bundle->segments_of(*found.path), elements, stack);
         next =
@@ -84,7 +90,7 @@ Skims skims(const Solution& solution, int user_class, IndexView zones, const Con
     const Graph& graph = topology->graph;
     Segments segments(network);
     Router router(*topology);
-    router.set_costs(times_at(solution.delays, solution.flow) + traffic.fixed_cost, segments);
+    router.set_costs(times_at(solution.delays, solution.flow) + traffic.fixed_cost, segments, monitor);
     const auto time = on_segments(segments, actual_times(solution));
     const auto length = on_segments(segments, network.links().length);
     const auto toll = on_segments(segments, network.links().toll);
@@ -123,11 +129,14 @@ Skims skims(const Solution& solution, int user_class, IndexView zones, const Con
             }
         }
         monitor.should_stop();
+        monitor.report({.stage = "origin", .step = first + lanes, .total = count});
     });
     return result;
 }
 
-std::vector<Selection> select_link(const Solution& solution, IndexView links, bool require_all) {
+std::vector<Selection> select_link(const Solution& solution, IndexView links, bool require_all,
+                                   const Control& control) {
+    Monitor monitor(control);
     const Index link_count = solution.network.link_count();
     require_indices("selected link", "link", links, link_count);
     if (links.size() == 0) throw InputError("no link is selected");
@@ -140,6 +149,7 @@ std::vector<Selection> select_link(const Solution& solution, IndexView links, bo
     const auto qualifies = [&](std::span<const Segment> path) {
         if (sum_over(path, hits) == 0) return false;
         if (!require_all) return true;
+        monitor.should_stop();
         elements.clear();
         solution.segments.expand(path, elements, stack);
         return std::all_of(links.begin(), links.end(),

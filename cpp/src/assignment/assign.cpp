@@ -90,9 +90,9 @@ Assignment assign(const Network& network, const std::vector<UserClass>& classes,
                                                      options.warm_start.solution.get(), threads);
     for (int at = 0; at < std::ssize(classes); ++at) {
         if (const auto& given = classes[at].paths)
-            in_class(at, [&] { take_paths(*solution, at, *given, false); });
+            in_class(at, [&] { take_paths(*solution, at, *given, false, monitor); });
     }
-    if (options.warm_start.solution) take_warm_start(*solution, options.warm_start, threads);
+    if (options.warm_start.solution) take_warm_start(*solution, options.warm_start, monitor);
 
     Pricing pricing(*solution, monitor);
     load_remaining(*solution, pricing, options.skip_unreachable, threads);
@@ -105,11 +105,13 @@ Assignment assign(const Network& network, const std::vector<UserClass>& classes,
 }
 
 std::shared_ptr<const Solution> restore(const Network& network, const std::vector<UserClass>& classes,
-                                        Optimum optimum, const std::vector<Paths>& paths) {
+                                        Optimum optimum, const std::vector<Paths>& paths,
+                                        const Control& control) {
+    Monitor monitor(control);
     require_size("class", "paths", std::ssize(paths), std::ssize(classes));
     const auto solution = std::make_shared<Solution>(network, classes, optimum, Search::dijkstra, nullptr, 1);
     for (int at = 0; at < std::ssize(classes); ++at)
-        in_class(at, [&] { take_paths(*solution, at, paths[at], true); });
+        in_class(at, [&] { take_paths(*solution, at, paths[at], true, monitor); });
     solution->load(1);
     return solution;
 }

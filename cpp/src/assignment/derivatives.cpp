@@ -79,7 +79,7 @@ struct Derivatives::State {
           actual(solution.network, solution.flow, false),
           drivers(solution, tangents.time, monitor.threads()),
           rerouting(lasting_routes(solution, tangents, monitor)) {
-        rerouting.factorize(rerouting.damping(0));
+        rerouting.factorize(rerouting.damping(0), monitor);
         Index modes = 1;
         for (const Traffic& traffic : solution.traffic)
             modes = std::max(modes, traffic.modes ? 1 + traffic.modes->utility.cols() : 1);

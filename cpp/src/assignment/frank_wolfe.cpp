@@ -3,6 +3,7 @@
 
 #include "assignment/logit.hpp"
 #include "assignment/solvers.hpp"
+#include "wardrop/numerics/sum.hpp"
 #include "wardrop/numerics/threads.hpp"
 
 namespace wardrop::assignment {
@@ -84,6 +85,15 @@ std::int32_t cheapest_entry(const Priced& priced, const Segments& segments, Ledg
 void advance(Weights& values, const Weights& mix, double step) {
     const double target = (values * mix).sum();
     values = {(1 - step) * values[current] + step * target, 0, target, values[last_target]};
+}
+
+/// An infinite cost without flow counts for nothing.
+double total_cost(VectorView flow, VectorView cost) {
+    AccurateSum sum;
+    for (Index element = 0; element < flow.size(); ++element) {
+        if (flow[element] != 0) sum += flow[element] * cost[element];
+    }
+    return sum.value();
 }
 
 class FrankWolfe {

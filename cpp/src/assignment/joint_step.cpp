@@ -37,7 +37,7 @@ Vector bounded_amounts(Rerouting& rerouting, Monitor& monitor) {
     Vector amounts = Vector::Zero(size);
     Mask held = Mask::Zero(size);
     for (int step = 0; step < most_steps && !monitor.should_stop(); ++step) {
-        rerouting.factorize(held.select(holding * rerouting.hessian().diagonal(), damping));
+        rerouting.factorize(held.select(holding * rerouting.hessian().diagonal(), damping), monitor);
         const Vector direction = held.select(0, rerouting.amounts(held.select(0, difference)));
         const Vector space = (direction.array() > 0).select(highest - amounts, amounts - lowest);
         const double unhindered =

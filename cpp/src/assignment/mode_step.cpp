@@ -82,7 +82,7 @@ public:
         Vector amounts;
         for (int attempt = 0; attempt < most_attempts && (attempt == 0 || !monitor_.should_stop());
              ++attempt) {
-            rerouting.factorize(stiffness);
+            rerouting.factorize(stiffness, monitor_);
             const Linearisation model{drivers_, rerouting, tangents_.slope, elasticity_};
             const auto response = model.respond(none, surcharge, rough_residual, most_iterations, monitor_);
             amounts = response.amounts;

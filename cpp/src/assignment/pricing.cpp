@@ -25,7 +25,7 @@ void Pricing::set_flow(VectorView flow) {
     for (std::size_t at = 0; at < routers_.size(); ++at) {
         const Vector& fixed_cost = solution_.traffic[at].fixed_cost;
         if (auto& router = routers_[at]) {
-            router->set_costs(time_ + fixed_cost, solution_.segments);
+            router->set_costs(time_ + fixed_cost, solution_.segments, monitor_);
         } else {
             solution_.segments.add_up(time_ + fixed_cost, given_cost_[at]);
         }

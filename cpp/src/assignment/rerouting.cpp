@@ -1,6 +1,5 @@
 #include "assignment/rerouting.hpp"
 
-#include <Eigen/SparseCholesky>
 #include <algorithm>
 #include <utility>
 
@@ -66,18 +65,13 @@ Rank put_basis_first(std::vector<OpenDetour>& open, const Detours& detours, cons
     return {count, independent.operations};
 }
 
-struct Rerouting::Factor : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {};
-
 Rerouting::Rerouting(const Detours& detours, std::vector<OpenDetour> basis, const Vector& slope)
     : basis_(std::move(basis)),
       moves_(moves_of(detours, basis_, slope.size(), [](Segment) { return true; })) {
     if (basis_.empty()) return;
     hessian_ = moves_.transpose() * (slope.asDiagonal() * moves_);
-    factor_ = std::make_unique<Factor>();
-    factor_->analyzePattern(hessian_);
+    factor_.emplace(hessian_);
 }
-
-Rerouting::~Rerouting() = default;
 
 Vector Rerouting::damping(double difference) const {
     Vector stiffness(basis_.size());
@@ -86,19 +80,16 @@ Vector Rerouting::damping(double difference) const {
     return stiffness;
 }
 
-void Rerouting::factorize(VectorView stiffness) {
+void Rerouting::factorize(VectorView stiffness, Monitor& monitor) {
     if (!factor_) return;
     Eigen::SparseMatrix<double> stiffened = hessian_;
     stiffened.diagonal() += regularization * hessian_.diagonal() + stiffness;
-    factor_->factorize(stiffened);
-    if (factor_->info() != Eigen::Success) return;
-    const int* first = factor_->matrixL().nestedExpression().outerIndexPtr();
-    for (Index column = 0; column < hessian_.cols(); ++column)
-        operations_ += std::pow(first[column + 1] - first[column], 2);
+    factorized_ = factor_->factorize(stiffened, monitor);
+    if (factorized_) operations_ += factor_->operations();
 }
 
 Vector Rerouting::amounts(VectorView difference) const {
-    if (factor_ && factor_->info() == Eigen::Success) {
+    if (factor_ && factorized_) {
         Vector solved = factor_->solve(difference);
         if (solved.allFinite()) return solved;
     }

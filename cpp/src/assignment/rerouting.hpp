@@ -2,10 +2,11 @@
 
 #include <Eigen/SparseCore>
 #include <array>
-#include <memory>
+#include <optional>
 #include <vector>
 
 #include "assignment/detours.hpp"
+#include "numerics/sparse_cholesky.hpp"
 #include "wardrop/numerics/control.hpp"
 
 namespace wardrop::assignment {
@@ -52,9 +53,6 @@ class Rerouting {
 public:
     /// `slope` is each element's.
     Rerouting(const Detours& detours, std::vector<OpenDetour> basis, const Vector& slope);
-    Rerouting(const Rerouting&) = delete;
-    Rerouting& operator=(const Rerouting&) = delete;
-    ~Rerouting();
 
     [[nodiscard]] const std::vector<OpenDetour>& basis() const { return basis_; }
     /// The change of the elements' flows for a unit amount on each detour of the basis.
@@ -63,8 +61,8 @@ public:
 
     /// Stiffness under which a cost difference of this size moves no more than a detour has room for.
     [[nodiscard]] Vector damping(double difference) const;
-    /// `stiffness` is added to the Hessian's diagonal.
-    void factorize(VectorView stiffness);
+    /// `stiffness` is added to the Hessian's diagonal. When told to stop, it leaves all amounts zero.
+    void factorize(VectorView stiffness, Monitor& monitor);
     /// The amounts that cancel these cost differences.
     [[nodiscard]] Vector amounts(VectorView difference) const;
     /// The multiplications of all factorizations so far.
@@ -74,12 +72,11 @@ public:
     Vector move(Detours& detours, VectorView amounts, Detours::Transfers* record = nullptr) const;
 
 private:
-    struct Factor;
-
     std::vector<OpenDetour> basis_;
     Eigen::SparseMatrix<double> moves_;
     Eigen::SparseMatrix<double> hessian_;
-    std::unique_ptr<Factor> factor_;
+    std::optional<SparseCholesky> factor_;
+    bool factorized_ = false;
     double operations_ = 0;
 };
 

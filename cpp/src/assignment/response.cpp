@@ -4,9 +4,16 @@
 #include <utility>
 
 namespace wardrop::assignment {
+namespace {
+
+// A solve for what the last one left gains several digits, down to about this residual.
+constexpr double finest_route_residual = 1e-8;
+constexpr int most_solves = 3;
+
+}  // namespace
 
 Linearisation::Response Linearisation::reroute(const std::vector<Vector>& element_surcharge, Vector added,
-                                               int threads) const {
+                                               double residual, int threads) const {
     Response response;
     response.class_flow = added.isZero(0)
                               ? std::vector<Vector>(element_surcharge.size(), Vector::Zero(slope.size()))
@@ -23,19 +30,22 @@ Linearisation::Response Linearisation::reroute(const std::vector<Vector>& elemen
 
     const auto& basis = rerouting.basis();
     Vector difference(basis.size());
-    for (Index at = 0; at < difference.size(); ++at)
-        difference[at] = -rerouting.moves().col(at).dot(cost[basis[at].user_class]);
-    response.amounts = rerouting.amounts(difference);
-    for (Index at = 0; at < difference.size(); ++at) {
-        response.class_flow[basis[at].user_class] += response.amounts[at] * rerouting.moves().col(at);
+    const auto update_differences = [&] {
+        for (Index at = 0; at < difference.size(); ++at)
+            difference[at] = -rerouting.moves().col(at).dot(cost[basis[at].user_class]);
+        return difference.norm();
+    };
+    const double scale = update_differences();
+    response.amounts.setZero(difference.size());
+    for (int solve = 0; solve < most_solves && (solve == 0 || response.residual > residual); ++solve) {
+        const Vector amounts = rerouting.amounts(difference);
+        response.amounts += amounts;
+        for (Index at = 0; at < amounts.size(); ++at)
+            response.class_flow[basis[at].user_class] += amounts[at] * rerouting.moves().col(at);
+        update_costs();
+        response.residual = scale > 0 ? update_differences() / scale : 0;
     }
-    update_costs();
     response.pair_cost = drivers.mean_along(cost, threads);
-
-    const double scale = difference.norm();
-    for (Index at = 0; at < difference.size(); ++at)
-        difference[at] = rerouting.moves().col(at).dot(cost[basis[at].user_class]);
-    response.residual = scale > 0 ? difference.norm() / scale : 0;
     return response;
 }
 
@@ -43,7 +53,8 @@ Linearisation::Response Linearisation::respond(const std::vector<Vector>& elemen
                                                VectorView pair_surcharge, double residual,
                                                int most_iterations, Monitor& monitor) const {
     const int threads = monitor.threads();
-    Response response = reroute(element_surcharge, Vector::Zero(drivers.size()), threads);
+    const double route_residual = std::max(residual, finest_route_residual);
+    Response response = reroute(element_surcharge, Vector::Zero(drivers.size()), route_residual, threads);
 
     // In units of cost, so that pairs with no elasticity need no division.
     Vector left = -(pair_surcharge + response.pair_cost);
@@ -57,7 +68,8 @@ Linearisation::Response Linearisation::respond(const std::vector<Vector>& elemen
     double size = initial;
     for (int iteration = 0; iteration < most_iterations && size > residual * residual * initial;
          ++iteration) {
-        const Response trial = reroute(no_surcharge, elasticity.cwiseProduct(direction), threads);
+        const Response trial =
+            reroute(no_surcharge, elasticity.cwiseProduct(direction), route_residual, threads);
         const double step = size / trial.drivers.dot(direction + trial.pair_cost);
         if (!(step > 0 && step < infinity)) break;
         added += step * trial.drivers;
@@ -66,7 +78,7 @@ Linearisation::Response Linearisation::respond(const std::vector<Vector>& elemen
         direction = left + size / last_size * direction;
         if (monitor.should_stop()) break;
     }
-    response = reroute(element_surcharge, std::move(added), threads);
+    response = reroute(element_surcharge, std::move(added), route_residual, threads);
     response.residual = std::max(response.residual, std::sqrt(size / initial));
     return response;
 }

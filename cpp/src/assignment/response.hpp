@@ -39,9 +39,10 @@ struct Linearisation {
                                    double residual, int most_iterations, Monitor& monitor) const;
 
 private:
-    /// With these drivers added, and only routes free to change.
+    /// With these drivers added, and only routes free to change. Rounding is corrected while it leaves more
+    /// than this residual.
     [[nodiscard]] Response reroute(const std::vector<Vector>& element_surcharge, Vector added,
-                                   int threads) const;
+                                   double residual, int threads) const;
 };
 
 }  // namespace wardrop::assignment

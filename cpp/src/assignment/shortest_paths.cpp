@@ -31,6 +31,9 @@ public:
         to_sink_.search(reversed_, sink, -1, [&](const Arc& arc) { return cost_[arc.element]; });
     }
 
+    /// Whether any ranking has ended early because the monitor said so.
+    [[nodiscard]] bool was_stopped() const { return stopped_; }
+
     std::vector<LinkList> rank(Node source, std::size_t count) {
         std::vector<Route> taken;
         std::vector<LinkList> result;
@@ -46,14 +49,15 @@ public:
             }
             if (result.size() == count) break;
 
-            for (std::size_t at = 0; at < route.size(); ++at) {
+            for (std::size_t at = 0; at < route.size() && !stopped_; ++at) {
                 visited_[route[at]->tail] = true;
-                if (at >= best.mapped())
-                    offer(std::span(route).first(at), route[at]->tail, taken, candidates);
+                if (at < best.mapped()) continue;
+                offer(std::span(route).first(at), route[at]->tail, taken, candidates);
+                stopped_ = monitor_.should_stop();
             }
             for (const Arc* arc : route) visited_[arc->tail] = false;
+            if (stopped_) break;
             while (candidates.size() > count - result.size()) candidates.erase(std::prev(candidates.end()));
-            monitor_.should_stop();
         }
         return result;
     }
@@ -90,6 +94,7 @@ private:
     Index link_count_;
     Monitor& monitor_;
     Node sink_ = -1;
+    bool stopped_ = false;
     Dijkstra to_sink_;
     Dijkstra search_;
     std::vector<bool> visited_;
@@ -113,7 +118,8 @@ Paths flattened(const std::vector<std::vector<LinkList>>& routes) {
 
 }  // namespace
 
-Paths shortest_paths(const Network& network, const UserClass& user_class, int count, const Control& control) {
+RankedPaths shortest_paths(const Network& network, const UserClass& user_class, int count,
+                           const Control& control) {
     require("count", count, {1, infinity, "at least 1"});
     Monitor monitor(control);
     const Traffic traffic(network, user_class);
@@ -127,7 +133,7 @@ Paths shortest_paths(const Network& network, const UserClass& user_class, int co
     std::vector<std::vector<LinkList>> routes(demand.pair_count());
     std::vector<Ranker> rankers(monitor.threads(),
                                 Ranker(graph, reversed, cost, network.link_count(), monitor));
-    parallel_for(network.zone_count(), monitor.threads(), [&](Index zone, int thread) {
+    parallel_for(network.zone_count(), monitor.threads(), monitor, [&](Index zone, int thread) {
         if (rows_to[zone].empty()) return;
         rankers[thread].aim_at(graph.sink(zone));
         for (const Index row : rows_to[zone]) {
@@ -137,7 +143,7 @@ Paths shortest_paths(const Network& network, const UserClass& user_class, int co
         monitor.should_stop();
         monitor.report({.stage = "destination", .step = zone + 1, .total = network.zone_count()});
     });
-    return flattened(routes);
+    return {flattened(routes), std::ranges::none_of(rankers, &Ranker::was_stopped)};
 }
 
 }  // namespace wardrop::assignment

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "wardrop/numerics/errors.hpp"
-#include "wardrop/numerics/sum.hpp"
 #include "wardrop/numerics/threads.hpp"
 
 namespace wardrop::assignment {
@@ -114,14 +113,6 @@ std::vector<std::vector<double>> Solution::on_segments(const std::vector<Vector>
 
 bool Solution::has_mode_choice() const {
     return std::ranges::any_of(traffic, [](const Traffic& own) { return own.modes.has_value(); });
-}
-
-double total_cost(VectorView flow, VectorView cost) {
-    AccurateSum sum;
-    for (Index element = 0; element < flow.size(); ++element) {
-        if (flow[element] != 0) sum += flow[element] * cost[element];
-    }
-    return sum.value();
 }
 
 }  // namespace wardrop::assignment

@@ -110,7 +110,4 @@ void in_class(std::size_t user_class, const Work& work) {
     }
 }
 
-/// The sum of flow * cost, in which an infinite cost without flow counts for nothing.
-double total_cost(VectorView flow, VectorView cost);
-
 }  // namespace wardrop::assignment

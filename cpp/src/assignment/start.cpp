@@ -82,7 +82,7 @@ void refuse_unreachable(const Solution& solution, int user_class) {
 
 }  // namespace
 
-void take_paths(Solution& solution, int user_class, const Paths& given, bool with_flow) {
+void take_paths(Solution& solution, int user_class, const Paths& given, bool with_flow, Monitor& monitor) {
     const Traffic& traffic = solution.traffic[user_class];
     const Demand& demand = traffic.demand;
     check_shape(given, demand.pair_count(), with_flow);
@@ -91,6 +91,7 @@ void take_paths(Solution& solution, int user_class, const Paths& given, bool wit
     std::vector<Path> scratch;
     for (Bundle& bundle : solution.bundles) {
         if (bundle.user_class != user_class) continue;
+        monitor.should_stop();
         bundle.rewrite_paths(scratch, [&](std::size_t at, std::span<const Path>, std::vector<Path>& paths) {
             Pair& pair = bundle.pairs[at];
             if (with_flow) pair.trips = 0;

@@ -156,7 +156,7 @@ private:
 
 }  // namespace
 
-void take_warm_start(Solution& solution, const WarmStart& start, int threads) {
+void take_warm_start(Solution& solution, const WarmStart& start, Monitor& monitor) {
     const Solution& earlier = *start.solution;
     if (start.link.size() > 0)
         require_size("earlier link", "the warm start's map", start.link.size(), earlier.network.link_count());
@@ -175,12 +175,13 @@ void take_warm_start(Solution& solution, const WarmStart& start, int threads) {
     if (same_segments && earlier.topology == solution.topology)
         solution.router_memory = earlier.router_memory;
 
-    std::vector<Workspace> spaces(threads);
+    std::vector<Workspace> spaces(monitor.threads());
     for (int user_class = 0; user_class < std::ssize(solution.traffic); ++user_class) {
         const Transfer transfer(solution, start, user_class, same_segments);
-        parallel_for(std::ssize(solution.bundles), threads, [&](Index at, int thread) {
+        parallel_for(std::ssize(solution.bundles), monitor.threads(), [&](Index at, int thread) {
             if (solution.bundles[at].user_class == user_class)
                 transfer.into(solution.bundles[at], spaces[thread]);
+            monitor.should_stop();
         });
     }
 }

@@ -16,8 +16,6 @@ struct Arc {
     Node tail;
     Node head;
     Segment element;
-
-    bool operator==(const Arc&) const = default;
 };
 
 /// A network as a plain directed graph, in which every walk from a zone's source to a zone's sink is a legal

@@ -7,6 +7,10 @@
 namespace wardrop {
 namespace {
 
+// On a graph unlike a road map, applying costs takes seconds.
+constexpr Node nodes_between_asking = 32;
+constexpr std::size_t ways_between_asking = 256;
+
 /// An edge's cost up and its cost down, in one vector register.
 using Both = Eigen::Array2d;
 
@@ -38,13 +42,13 @@ Metric::Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_cou
     }
 }
 
-void Metric::apply(VectorView element_cost, Segments& segments) {
+void Metric::apply(VectorView element_cost, Segments& segments, Monitor& monitor) {
     std::fill_n(cost_.begin(), way_count_, infinity);
     std::copy_n(element_cost.data(), element_cost.size(), cost_.begin() + way_count_);
     start_from_arcs();
-    relax_from_below();
-    relax_from_above();
-    find_segments(segments);
+    relax_from_below(monitor);
+    relax_from_above(monitor);
+    find_segments(segments, monitor);
     for (const int direction : {0, 1}) collect(direction);
 }
 
@@ -59,8 +63,9 @@ void Metric::start_from_arcs() {
     }
 }
 
-void Metric::relax_from_below() {
+void Metric::relax_from_below(Monitor& monitor) {
     for (Node node = 0; node < graph_.node_count(); ++node) {
+        if (node % nodes_between_asking == 0) monitor.should_stop();
         if (hierarchy_.below(node).empty()) continue;
         const Edge first = hierarchy_.first_edge(node);
         const Edge last = hierarchy_.first_edge(node + 1);
@@ -77,9 +82,10 @@ void Metric::relax_from_below() {
 }
 
 // "Perfect" customization: a way that a path through upper nodes beats can be left out of the searches.
-void Metric::relax_from_above() {
+void Metric::relax_from_above(Monitor& monitor) {
     least_ = cost_;
     for (Node node = graph_.node_count() - 1; node >= 0; --node) {
+        if (node % nodes_between_asking == 0) monitor.should_stop();
         if (hierarchy_.below(node).empty()) continue;
         for (Edge edge = hierarchy_.first_edge(node); edge < hierarchy_.first_edge(node + 1); ++edge) {
             both(row_, hierarchy_.upper(edge)) = both(least_, edge);
@@ -99,14 +105,17 @@ void Metric::relax_from_above() {
 }
 
 // Whether a way is needed is unpredictable, so this and `collect` filter without branching.
-void Metric::find_segments(Segments& segments) {
+void Metric::find_segments(Segments& segments, Monitor& monitor) {
     std::size_t count = 0;
     for (std::int32_t way = 0; way < way_count_; ++way) {
         needed_[count] = way;
         count += static_cast<std::size_t>(is_needed(way));
     }
+    std::size_t renewed = 0;
     for (const std::int32_t way : std::span(needed_).first(count)) {
-        if (!is_current(way)) renew(way, segments);
+        if (is_current(way)) continue;
+        renew(way, segments);
+        if (++renewed % ways_between_asking == 0) monitor.should_stop();
     }
 }
 

@@ -7,6 +7,7 @@
 
 #include "network/hierarchy.hpp"
 #include "network/trees.hpp"
+#include "wardrop/numerics/control.hpp"
 
 namespace wardrop {
 
@@ -44,8 +45,9 @@ public:
     /// The graph and the hierarchy must outlive the metric. The memory may be empty.
     Metric(const Graph& graph, const Hierarchy& hierarchy, Index element_count, Memory memory);
 
-    /// Always with the same `segments`, which gains the shortcuts that are new.
-    void apply(VectorView element_cost, Segments& segments);
+    /// Always with the same `segments`, which gains the shortcuts that are new. Always finishes, but lets a
+    /// stop request throw.
+    void apply(VectorView element_cost, Segments& segments, Monitor& monitor);
 
     [[nodiscard]] const Shortcuts& up() const { return shortcuts_[0]; }
     [[nodiscard]] const Shortcuts& down() const { return shortcuts_[1]; }
@@ -53,9 +55,9 @@ public:
 
 private:
     void start_from_arcs();
-    void relax_from_below();
-    void relax_from_above();
-    void find_segments(Segments& segments);
+    void relax_from_below(Monitor& monitor);
+    void relax_from_above(Monitor& monitor);
+    void find_segments(Segments& segments, Monitor& monitor);
     void renew(std::int32_t way, Segments& segments);
     [[nodiscard]] bool is_current(std::int32_t way) const;
     [[nodiscard]] std::array<std::int32_t, 2> cheapest_parts(std::int32_t way) const;

@@ -36,13 +36,13 @@ NodeSet Topology::scope(NodeSet targets) const {
     return targets;
 }
 
-void Router::set_costs(Vector element_cost, Segments& segments) {
+void Router::set_costs(Vector element_cost, Segments& segments, Monitor& monitor) {
     if (topology_.hierarchy) {
         Metric& metric = metric_ ? *metric_
                                  : metric_.emplace(topology_.graph, *topology_.hierarchy, element_cost.size(),
                                                    std::move(memory_));
         break_free_cycles(element_cost, segments.empty());
-        metric.apply(element_cost, segments);
+        metric.apply(element_cost, segments, monitor);
     }
     segments.add_up(element_cost, segment_cost_);
 }

@@ -41,7 +41,7 @@ public:
         : topology_(topology), memory_(std::move(memory)) {}
 
     /// Costs are zero or more, and infinite for elements to avoid. Always pass the same `segments`.
-    void set_costs(Vector element_cost, Segments& segments);
+    void set_costs(Vector element_cost, Segments& segments, Monitor& monitor);
 
     /// The cost of each segment that existed when the costs were set.
     [[nodiscard]] const std::vector<double>& segment_cost() const { return segment_cost_; }

@@ -129,8 +129,8 @@ IndependentColumns independent_columns(const Eigen::SparseMatrix<double>& matrix
     Echelon echelon(matrix);
     std::vector<Index> kept;
     for (Index column = 0; column < matrix.cols(); ++column) {
-        if (column % 256 == 255 && monitor.should_stop()) break;
         if (echelon.is_plainly_dependent(matrix, column)) continue;
+        if (monitor.should_stop()) break;
         for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, column); entry; ++entry) {
             echelon.add(entry.index(), entry.value());
         }

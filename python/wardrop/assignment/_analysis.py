@@ -94,7 +94,7 @@ class SelectedTraffic(Result):
 
 
 def path_flows(solution: Solution) -> PathFlows:
-    found = [_core.assignment.path_flows(solution.native, at) for at in range(len(solution.classes))]
+    found = solution.path_flows()
     served = [(entry.demand, own.paths.pair) for entry, own in zip(solution.classes, found, strict=True)]
     return PathFlows(
         user_class=np.repeat(
@@ -110,7 +110,7 @@ def path_flows(solution: Solution) -> PathFlows:
     )
 
 
-def skims(solution: Solution, user_class: int, zones: Any, threads: int | None) -> Skims:
+def skims(solution: Solution, user_class: int, zones: Any, control: _core.numerics.Control) -> Skims:
     network = solution.network
     if zones is not None:
         wanted = as_unique_ids("skim zone", "zone", zones)
@@ -120,7 +120,7 @@ def skims(solution: Solution, user_class: int, zones: Any, threads: int | None) 
     else:
         named = np.concatenate([find(network.zone_id, entry.demand.zone_id) for entry in solution.classes])
         index = np.unique(named[named >= 0])
-    matrices = _core.assignment.skims(solution.native, user_class, index, make_control(threads))
+    matrices = _core.assignment.skims(solution.native, user_class, index, control)
     return Skims(network.zone_id[index], *matrices)
 
 
@@ -128,7 +128,7 @@ def select_link(solution: Solution, links: Any, match: str, user_classes: list[i
     network = solution.network
     chosen = network._link_positions("selected link", "link", as_ids("selected link", "link", links))
     found = _core.assignment.select_link(
-        solution.native, chosen, as_choice("match", match, ("any", "all")) == "all"
+        solution.native, chosen, as_choice("match", match, ("any", "all")) == "all", make_control()
     )
     flow = np.zeros(len(network.link_id))
     rows = []

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from wardrop import _core
 from wardrop._arrays import Floats, as_choice, as_floats, read_only
-from wardrop._control import make_control
+from wardrop._control import ProgressCallback, make_control
 from wardrop._errors import ConvergenceWarning, InputError, naming, require_type, warn
 from wardrop._frozen import Result
 from wardrop._network import Network
@@ -94,9 +94,19 @@ class Derivatives:
 
     Args:
         gap: Derivatives need a precise equilibrium, so the result is first refined to this gap.
+        threads: Also for the products.
+        time_limit: In seconds, for that refinement. The factorization that follows is never cut short.
     """
 
-    def __init__(self, result: Assignment, *, gap: float = 1e-12, threads: int | None = None) -> None:
+    def __init__(
+        self,
+        result: Assignment,
+        *,
+        gap: float = 1e-12,
+        threads: int | None = None,
+        time_limit: float | None = None,
+        progress: ProgressCallback | None = None,
+    ) -> None:
         require_type("result", result, Assignment)
         classes = result._solution.classes
         self._result = assign(
@@ -107,6 +117,8 @@ class Derivatives:
             warm_start=result,
             unreachable="skip" if result.unreachable_trips else "error",
             threads=threads,
+            time_limit=time_limit,
+            progress=progress,
         )
         self._threads = threads
         self._native = _core.assignment.Derivatives(self._result._solution.native, make_control(threads))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wardrop._arrays import Floats, as_choice
+from wardrop._control import ProgressCallback, make_control
 from wardrop._demand import Demand
 from wardrop._errors import InputError
 from wardrop._frozen import Result
@@ -158,12 +159,15 @@ class Assignment(Result):
         *,
         zones: Iterable[Hashable] | None = None,
         threads: int | None = None,
+        progress: ProgressCallback | None = None,
     ) -> Skims:
         """Cost, time, distance and toll between all zones, or between those given.
 
         A network without zones gets those that the demand names.
         """
-        return _analysis.skims(self._solution, self._position(user_class), zones, threads)
+        return _analysis.skims(
+            self._solution, self._position(user_class), zones, make_control(threads, progress=progress)
+        )
 
     def select_link(
         self, links: Hashable | Iterable[Hashable], *, match: str = "any", user_class: str | None = None

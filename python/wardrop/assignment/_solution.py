@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wardrop import _core
 from wardrop._arrays import Floats, Indices
+from wardrop._control import make_control
 from wardrop._ids import find
 from wardrop._network import Network
 from wardrop.assignment._classes import UserClass, native_classes
@@ -44,11 +45,18 @@ class Solution:
             native_classes(network, classes),
             _core.assignment.Optimum.__members__[optimum],
             [_core.assignment.Paths(*own) for own in paths],
+            make_control(),
         )
         return cls(network, classes, optimum, native)
 
+    def path_flows(self) -> list[_core.assignment.PathFlows]:
+        """For each class."""
+        return [
+            _core.assignment.path_flows(self.native, at, make_control()) for at in range(len(self.classes))
+        ]
+
     def stored_paths(self) -> list[StoredPaths]:
-        found = (_core.assignment.path_flows(self.native, at).paths for at in range(len(self.classes)))
+        found = (own.paths for own in self.path_flows())
         return [StoredPaths(own.pair, own.first, own.link, own.flow) for own in found]
 
     def as_warm_start(self, network: Network) -> _core.assignment.WarmStart:

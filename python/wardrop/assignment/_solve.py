@@ -39,8 +39,8 @@ def assign(
     unreachable: str = "error",
     search: str = "auto",
     max_iterations: int = 10_000,
-    time_limit: float | None = None,
     threads: int | None = None,
+    time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Assignment:
     """The flows at which no driver gains by changing route (Wardrop's user equilibrium).
@@ -56,8 +56,8 @@ def assign(
         warm_start: An earlier result. Links and zones are matched by id, and classes by position.
         unreachable: What trips without a route lead to: an "error", or with "skip" a warning.
         search: How shortest paths are found: "auto", "hierarchy" or "dijkstra".
-        time_limit: In seconds. The trips are loaded and the gap is measured even if that takes longer.
         threads: The default is all. The result has the same bits for any number.
+        time_limit: In seconds. The trips are loaded and the gap is measured even if that takes longer.
     """
     require_type("network", network, Network)
     if warm_start is not None:
@@ -98,13 +98,18 @@ def shortest_paths(
     count: int = 1,
     *,
     threads: int | None = None,
+    time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Paths:
     """The `count` cheapest loopless paths of each pair in the demand, cheapest first, on the empty network.
 
     A pair gets fewer if there are no more, and none if it is intrazonal.
+
+    Args:
+        time_limit: In seconds. Past it, each remaining pair gets only its cheapest path, with a warning.
     """
     require_type("network", network, Network)
+    count = as_integer("count", count, 1)
     entry = demand if isinstance(demand, UserClass) else UserClass(demand)
     pairs = entry.demand
     key = pairs._origin_index * np.int64(len(pairs.zone_id)) + pairs._destination_index
@@ -115,9 +120,11 @@ def shortest_paths(
         found = _core.assignment.shortest_paths(
             network._native,
             entry._on(network),
-            as_integer("count", count, 1),
-            make_control(threads, None, progress),
+            count,
+            make_control(threads, time_limit, progress),
         )
+    if not found.complete:
+        warn(f"time_limit ran out, so some pairs have fewer than their {count:,} paths", ConvergenceWarning)
     return Paths(
         pairs.origin[found.pair], pairs.destination[found.pair], network.link_id[found.link], found.first
     )

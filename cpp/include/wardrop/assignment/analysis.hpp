@@ -6,6 +6,8 @@
 
 namespace wardrop::assignment {
 
+// These have no partial result, so only an exception from a callback ends them early.
+
 struct PathFlows {
     Paths paths;
     /// What each path costs its class, without marginal tolls.
@@ -13,7 +15,7 @@ struct PathFlows {
 };
 
 /// A class's paths that carry flow, or all those that it was given, in the order of its demand.
-PathFlows path_flows(const Solution& solution, int user_class);
+PathFlows path_flows(const Solution& solution, int user_class, const Control& control = {});
 
 /// Totals along the cheapest route from each zone (row) to each zone (column): zero on the diagonal and
 /// infinite where there is no route. Time includes turn penalties.
@@ -25,7 +27,7 @@ struct Skims {
 };
 
 /// Searches the whole network, even for a class with given paths. At a system optimum the routes are those of
-/// least marginal cost. A time limit does not cut it short.
+/// least marginal cost.
 Skims skims(const Solution& solution, int user_class, IndexView zones, const Control& control = {});
 
 /// One class's traffic over some chosen links, in vehicles.
@@ -38,6 +40,7 @@ struct Selection {
 
 /// For each class, the traffic that uses any of `links`, or all of them if `require_all`.
 /// It rests on path flows, which are one of many that give the same link flows.
-std::vector<Selection> select_link(const Solution& solution, IndexView links, bool require_all = false);
+std::vector<Selection> select_link(const Solution& solution, IndexView links, bool require_all = false,
+                                   const Control& control = {});
 
 }  // namespace wardrop::assignment

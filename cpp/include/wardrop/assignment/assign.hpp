@@ -115,8 +115,10 @@ inline Assignment assign(const Network& network, const Demand& demand, const Opt
     return assign(network, std::vector{UserClass{demand}}, options);
 }
 
-/// Rebuilds a stored solution from each class's paths, as `path_flows` gave them. Nothing is solved.
+/// Rebuilds a stored solution from each class's paths, as `path_flows` gave them. Nothing is solved, and only
+/// an exception from a callback ends it early.
 std::shared_ptr<const Solution> restore(const Network& network, const std::vector<UserClass>& classes,
-                                        Optimum optimum, const std::vector<Paths>& paths);
+                                        Optimum optimum, const std::vector<Paths>& paths,
+                                        const Control& control = {});
 
 }  // namespace wardrop::assignment

@@ -6,11 +6,16 @@
 
 namespace wardrop::assignment {
 
+struct RankedPaths : Paths {
+    /// False if a time limit or a request cut the search short. Each entry then still has its cheapest
+    /// routes, at least one.
+    bool complete = true;
+};
+
 /// The `count` cheapest loopless routes of each entry of the class's demand, cheapest first, at no assigned
 /// flow (Yen 1971). An entry gets fewer if there are no more, and none if it is intrazonal. A route passes a
-/// node twice only where turn penalties or bans make the two passages differ. A time limit does not cut it
-/// short.
-Paths shortest_paths(const Network& network, const UserClass& user_class, int count,
-                     const Control& control = {});
+/// node twice only where turn penalties or bans make the two passages differ.
+RankedPaths shortest_paths(const Network& network, const UserClass& user_class, int count,
+                           const Control& control = {});
 
 }  // namespace wardrop::assignment
