@@ -21,7 +21,9 @@ _LARGEST_EXACT_FLOAT = 2**53
 
 def as_ids(item: str, name: str, values: Any, count: int | None = None) -> Ids:
     """A read-only copy with one id for each `item`. Whole numbers become integers; text stays text."""
-    if hasattr(values, "__array__"):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        array = np.where(np.ma.getmaskarray(values), None, values)  # type: ignore[call-overload]
+    elif hasattr(values, "__array__"):
         array = np.asarray(values)
     elif isinstance(values, Iterable) and not isinstance(values, str | bytes):
         array = np.fromiter(values, dtype=object)
@@ -44,6 +46,9 @@ def _as_id(item: str, name: str, index: int, value: Any) -> Hashable:
         if abs(value) <= _LARGEST_EXACT_FLOAT:
             return int(value)
         problem = "is too large to be exact as a float; pass it as an integer or as text"
+    elif isinstance(value, bool):
+        # It would match the id 0 or 1, and so let a mask pass for a list of ids.
+        problem = "is a truth value; give a number or a name"
     else:
         try:
             hash(value)

@@ -29,6 +29,8 @@ DEMAND = wd.Demand(["a"], ["c"], [5])
         ({"delay": ["bpr", "akcelik"]}, r"link 2 \(b -> c\): delay is 'akcelik'"),
         ({"tail": ["a", None]}, "tail None is no id"),
         ({"tail": [1, np.nan]}, "tail nan is no id"),
+        ({"tail": np.ma.array([1, 2], mask=[False, True])}, "tail None is no id"),
+        ({"no_through": [True, True]}, "no_through True is a truth value"),
         ({"tail": [], "head": []}, "the network has no links"),
         ({"link_id": [7, 7]}, "link_id 7 is used twice"),
         ({"closed": [0, 2]}, "closed is 2; it must be true or false"),
