@@ -7,11 +7,15 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from wardrop._ambient import AMBIENT
+from wardrop._stopwatch import check_interrupt
 from wardrop._sweep._job import Outcome, describe
 from wardrop._sweep._workers import Future, Workers
 
 _PATIENCE_SECONDS = 0.25
+
+
+class _OutOfTime(Exception):
+    pass
 
 
 class Dispatcher:
@@ -21,14 +25,17 @@ class Dispatcher:
         scenarios: Mapping[int, Mapping[str, Any]],
         keep: Callable[[int, Outcome], None],
         report: Callable[[], None],
+        seconds_left: Callable[[], float],
     ) -> None:
         self._workers, self._scenarios, self._keep, self._report = workers, scenarios, keep, report
+        self._seconds_left = seconds_left
         self._running: dict[int, Future] = {}
         self._finished: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._suspects: list[int] = []
         self._alone = False
 
     def run(self) -> None:
+        """Returns when all scenarios have been kept, or when time is up."""
         try:
             for position in self._scenarios:
                 self._start(position)
@@ -40,11 +47,14 @@ class Dispatcher:
             for position in self._suspects:
                 self._start(position)
                 self._collect_all()
+        except _OutOfTime:
+            self._abandon()
         except BaseException:
             self._abandon()
             raise
 
     def _start(self, position: int, *, again: bool = False) -> None:
+        self._check_time()
         try:
             future = self._workers.submit(self._scenarios[position], again)
         except Exception as error:
@@ -60,11 +70,11 @@ class Dispatcher:
             self._collect_one()
 
     def _collect_one(self) -> None:
+        self._check_time()
         try:
             position = self._finished.get(timeout=_PATIENCE_SECONDS)
         except queue.Empty:
-            if check_outer_sweep := AMBIENT.get().check_interrupt:
-                check_outer_sweep()
+            check_interrupt()  # Of an outer sweep.
             # A Dask client that closes need not call back.
             for position in self._done():
                 self._finished.put(position)
@@ -83,6 +93,10 @@ class Dispatcher:
             self._keep(position, outcome)
             del self._running[position]
             self._report()
+
+    def _check_time(self) -> None:
+        if self._seconds_left() == 0:
+            raise _OutOfTime
 
     def _done(self) -> list[int]:
         return [position for position, future in self._running.items() if future.done()]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from wardrop._control import Progress, ProgressCallback
-from wardrop._errors import InputError
+from wardrop._errors import ConvergenceWarning, InputError, warn
 from wardrop._progress_line import progress_line
+from wardrop._stopwatch import Stopwatch
 from wardrop._sweep._dispatch import Dispatcher
 from wardrop._sweep._folder import Folder
 from wardrop._sweep._job import Job, Outcome
@@ -19,6 +19,8 @@ from wardrop.io._paths import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_UNFINISHED = Outcome(error="TimeoutError: the sweep's time_limit ran out")
 
 
 def sweep(
@@ -30,6 +32,7 @@ def sweep(
     executor: Any = None,
     out: PathLike | None = None,
     threads: int | None = None,
+    time_limit: float | None = None,
     progress: ProgressCallback | bool | None = True,
 ) -> pd.DataFrame:
     """Call `solve(**shared, **scenario)` for each scenario, and tabulate the results.
@@ -48,6 +51,7 @@ def sweep(
             default is threads of this process.
         out: A folder where each scenario is saved as it finishes. Those already solved there are not run.
         threads: Without an executor, how many to use in all. The default is all.
+        time_limit: In seconds, for the whole sweep. Scenarios that have not finished by then have an `error`.
         progress: A function that takes a Progress after each scenario. True shows a line on a terminal.
     """
     if not callable(solve):
@@ -56,12 +60,12 @@ def sweep(
         raise InputError(f"measure is {measure!r}; it must be a function that takes a result")
     display = _display(progress)
     check_executor(executor, threads)
+    stopwatch = Stopwatch(time_limit, None)
     job = Job(solve, {} if shared is None else as_arguments("shared", shared), measure)
     listed = as_scenarios(scenarios)
     folder = None if out is None else Folder(out, job, listed)
     outcomes = {} if folder is None else folder.solved()
     unsolved = {at: scenario.arguments for at, scenario in enumerate(listed) if at not in outcomes}
-    start = time.monotonic()
 
     def keep(position: int, outcome: Outcome) -> None:
         if folder is not None:
@@ -70,14 +74,19 @@ def sweep(
 
     def report() -> None:
         if show is not None:
-            show(Progress("scenario", len(outcomes), len(listed), None, time.monotonic() - start))
+            show(Progress("scenario", len(outcomes), len(listed), None, stopwatch.seconds()))
 
     with display as show:
         report()
         if unsolved:
             with engage(executor, job, threads, len(unsolved)) as workers:
-                Dispatcher(workers, unsolved, keep, report).run()
-    return tabulate(listed, [outcomes[at] for at in range(len(listed))])
+                Dispatcher(workers, unsolved, keep, report, stopwatch.seconds_left).run()
+    if missing := len(listed) - len(outcomes):
+        warn(
+            f"time_limit ran out before {missing:,} of {len(listed):,} scenarios had finished",
+            ConvergenceWarning,
+        )
+    return tabulate(listed, [outcomes.get(at, _UNFINISHED) for at in range(len(listed))])
 
 
 def _display(progress: ProgressCallback | bool | None) -> AbstractContextManager[ProgressCallback | None]:
