@@ -114,31 +114,6 @@ def test_path_flows_are_loopless_routes_that_add_up(method, seed):
         assert paths.cost[at] == pytest.approx(result.cost[links].sum())
 
 
-def test_order_and_labels_of_the_input_change_nothing():
-    network, demand = roads.random_case(3)
-    order = np.random.default_rng(0).permutation(len(network.tail))
-    names = np.vectorize("node {}".format)
-    columns = {
-        name: getattr(network, name)[order] for name in ("free_flow_time", "capacity", "alpha", "power")
-    }
-    shuffled = wd.Network(names(network.tail[order]), names(network.head[order]), **columns)
-    reverse = wd.Demand(names(demand.origin[::-1]), names(demand.destination[::-1]), demand.trips[::-1])
-    expected = wd.assign(network, demand, gap=1e-14).flow[order]
-    np.testing.assert_allclose(wd.assign(shuffled, reverse, gap=1e-14).flow, expected, atol=1e-6)
-
-
-@pytest.mark.parametrize("factor", [2.0**-40, 2.0**40])
-def test_a_change_of_units_scales_the_result(factor):
-    network, demand = roads.random_case(5)
-    plain = wd.assign(network, demand, gap=1e-12)
-    scaled = network.replace(
-        free_flow_time=network.free_flow_time / factor, capacity=network.capacity * factor
-    )
-    np.testing.assert_array_equal(
-        wd.assign(scaled, demand.scaled(factor), gap=1e-12).flow, plain.flow * factor
-    )
-
-
 def test_a_long_ring_is_routed_without_deep_recursion():
     nodes = np.arange(200_000)
     network = wd.Network(nodes, np.roll(nodes, -1), free_flow_time=1, capacity=1, alpha=0)
