@@ -44,6 +44,7 @@ def faults(call, announce):
         for _ in range(_BATCH):
             call()
         growth.append((_allocated() - before) / _BATCH)
+    gc.unfreeze()
     # A cache fills in the first batches; a leak shows in all.
     if statistics.median(growth) >= _BYTES_A_CALL:
         yield f"keeps {statistics.median(growth):,.0f} bytes a call"
