@@ -1,19 +1,10 @@
 """Every benchmark times Wardrop and its peer in one run, and states the outcome as a ratio."""
 
-import os
-from pathlib import Path
-
 import pytest
 
+from public_data import data  # noqa: F401
+
 _FIGURES = pytest.StashKey[list]()
-
-
-@pytest.fixture(scope="session")
-def data():
-    folder = Path(os.environ.get("WARDROP_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not folder.is_dir():
-        pytest.skip("needs the public data: set WARDROP_DATA to its folder")
-    return folder
 
 
 @pytest.fixture

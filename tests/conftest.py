@@ -1,24 +1,14 @@
 import json
-import os
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from public_data import data  # noqa: F401
 from wardrop.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session")
-def data():
-    """The folder of public networks and tables, which is no part of the repository."""
-    folder = Path(os.environ.get("WARDROP_DATA", Path(__file__).parents[2] / "shared" / "data"))
-    if not folder.is_dir():
-        pytest.skip("needs the public data: set WARDROP_DATA to its folder")
-    return folder
 
 
 @dataclass
