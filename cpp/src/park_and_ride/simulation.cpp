@@ -200,7 +200,7 @@ Simulation simulate(const Lots& lots, MatrixView capacity, VectorView access_tim
     Index complete = 0;
     for (Index first = 0; first < rows && complete == first; first += batch) {
         std::vector<std::optional<Outcome>> outcomes(std::min(batch, rows - first) * columns);
-        parallel_for(std::ssize(outcomes), monitor.threads(), [&](Index task, int) {
+        parallel_for(std::ssize(outcomes), monitor.threads(), monitor, [&](Index task, int) {
             const Index row = first + task / columns;
             const Index column = task % columns;
             if (column < monitor.threads())

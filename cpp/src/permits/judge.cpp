@@ -33,7 +33,7 @@ std::vector<Judge::Verdict> Judge::judge(const std::vector<Vector>& allocations,
     std::vector<Verdict> verdicts(allocations.size());
     const EquilibriumOptions options{.warm_start = warm_start};
     const int workers = static_cast<int>(markets_.size());
-    parallel_for(std::ssize(allocations), workers, [&](Index at, int worker) {
+    parallel_for(std::ssize(allocations), workers, monitor_, [&](Index at, int worker) {
         const Vector& permits = allocations[at];
         verdicts[at].trial.permits = permits;
         if (monitor_.should_stop()) return;

@@ -95,7 +95,7 @@ Simulation run(const Lots& lots, const Bookings& bookings, const Stays& stays,
     std::vector<Tally> batches(std::min(options.replications, most_batches));
     std::vector<std::unique_ptr<Worker>> workers(monitor.threads());
 
-    parallel_for(std::ssize(batches), monitor.threads(), [&](Index batch, int thread) {
+    parallel_for(std::ssize(batches), monitor.threads(), monitor, [&](Index batch, int thread) {
         if (monitor.should_stop()) return;
         if (reports) monitor.report({.stage = "batch", .step = batch + 1, .total = std::ssize(batches)});
         if (!workers[thread]) {
