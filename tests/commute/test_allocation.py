@@ -71,6 +71,21 @@ def test_origin_that_takes_every_space_that_it_wants():
         )
 
 
+@pytest.mark.parametrize("shortage", [1e-4, 1e-6, 1e-9])
+def test_a_slight_shortage_of_spaces_does_not_stall_the_search(shortage):
+    for seed in range(60):
+        corridors = random_corridors(seed, 1 + seed % 5)
+        most = corridors.potential_drivers
+        spaces = most.sum() * (1 - shortage)
+        result = commute.allocate(corridors, spaces, max_nodes=300)
+        assert result.gap <= 1e-9
+        if seed < 15:
+            shares = np.random.default_rng(seed).uniform(-0.3, 1.3, (200, len(most))).clip(0, 1)
+            assert result.bound <= total_cost(corridors, spaces, within(spaces, shares * most)).min() * (
+                1 + 1e-9
+            )
+
+
 def test_curved_transit_is_called_heuristic():
     corridors = commute.five_origins().replace(transit_power=2, transit_crowding_cost=1e-6)
     result = commute.allocate(corridors, 4000)

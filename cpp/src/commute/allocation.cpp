@@ -117,6 +117,11 @@ private:
 
     [[nodiscard]] bool is_settled(double bound) const { return bound >= best_cost_ * (1 - gap_); }
 
+    /// Whether the shortage of spaces is slight beside so many drivers.
+    [[nodiscard]] bool is_slight(double drivers) const {
+        return corridors_.total_potential_drivers() - spaces_ < 0.01 * drivers;
+    }
+
     [[nodiscard]] double bound() const {
         return std::min({best_cost_, closed_bound_, open_.empty() ? infinity : open_.top().bound});
     }
@@ -200,6 +205,18 @@ private:
         return std::min(at_low, at_high) + dips - toll * spaces_;
     }
 
+    /// With few spaces lacking, a toll that is too low costs the bound next to nothing, but one that is too
+    /// high for a part of the interval costs it dearly.
+    double cautious_bound(Interval premium, double toll) {
+        if (!is_slight(corridors_.total_potential_drivers() / static_cast<double>(corridors_.size())))
+            return -infinity;
+        double lowest = toll;
+        for (const Slice* end : {&low_, &high_}) {
+            if (end->can_fill(spaces_)) lowest = std::min(lowest, end->clearing_toll(spaces_, toll, scale_));
+        }
+        return lower_bound(premium, lowest);
+    }
+
     void explore(Node node) {
         if (!enter(node)) return;
         low_.trace(corridors_, domains_, node.premium.low);
@@ -210,7 +227,8 @@ private:
                              : high_.can_fill(spaces_) ? high_
                                                        : middle_;
         const double toll = probe.clearing_toll(spaces_, node.toll, scale_);
-        const double own_bound = lower_bound(node.premium, toll);
+        const double own_bound =
+            std::max(lower_bound(node.premium, toll), cautious_bound(node.premium, toll));
         node.bound = std::max(node.bound, own_bound);
         if (is_settled(node.bound)) return close(node);
         if (!probe.can_fill(spaces_)) return split_premium(node);
@@ -231,7 +249,11 @@ private:
         const bool is_between_choices =
             filling.choices.width() > 1e-6 * corridors_[filling.last].potential_drivers;
         const bool is_narrow = from_width <= gap_ * best_cost_;
-        if (from_ending_time > std::max({from_width, from_filling, gap_ * best_cost_ / 4})) {
+        // Where few spaces are lacking, the bound lets every origin drive in full but for a trace of another
+        // choice. Halving ranges would have to come down to the size of that trace.
+        const bool is_trace = marginal_ < 0 && is_slight(corridors_[filling.last].potential_drivers);
+        const double from_margin = std::max(from_ending_time, is_trace ? from_filling : 0);
+        if (from_margin >= std::max({from_width, from_filling, gap_ * best_cost_ / 4})) {
             split_marginal(node);
         } else if (from_filling > from_width && is_between_choices) {
             split_reservations(node, filling);
