@@ -189,6 +189,15 @@ Derivatives::Product<Outcomes> Derivatives::forward(const Parameters& change, co
     return {std::move(outcomes), response.residual};
 }
 
+Vector Derivatives::reroute(VectorView surcharge) const {
+    require_size("link", "surcharge", surcharge.size(), state_->solution.network.link_count());
+    const Rerouting& rerouting = state_->rerouting;
+    Vector cost = Vector::Zero(state_->solution.flow.size());
+    cost.head(surcharge.size()) = -surcharge;
+    const Vector flow = rerouting.moves() * rerouting.amounts(rerouting.moves().transpose() * cost);
+    return flow.head(surcharge.size());
+}
+
 // Each statement is the transpose of one in `forward`, in the opposite order.
 Derivatives::Product<Parameters> Derivatives::gradient(const Outcomes& weights,
                                                        const Control& control) const {

@@ -57,6 +57,9 @@ public:
     [[nodiscard]] Product<Outcomes> forward(const Parameters& change, const Control& control = {}) const;
     /// The gradient of a weighted sum of outcomes, by one adjoint solve.
     [[nodiscard]] Product<Parameters> gradient(const Outcomes& weights, const Control& control = {}) const;
+    /// The change of the links' flows when their costs rise by `surcharge` and no pair gains or loses a
+    /// driver. The map is symmetric, and far cheaper than `forward`, since it visits no pair.
+    [[nodiscard]] Vector reroute(VectorView surcharge) const;
 
 private:
     struct State;
