@@ -1,4 +1,5 @@
 #include "common.hpp"
+#include "wardrop/bike_lanes/estimation.hpp"
 #include "wardrop/bike_lanes/plan.hpp"
 
 namespace wardrop::bindings {
@@ -13,6 +14,36 @@ py::dict fields(const Outcome& outcome) {
                     "mode_trips"_a = outcome.mode_trips, "ridership"_a = outcome.ridership,
                     "length"_a = outcome.length, "worst_delay"_a = outcome.worst_delay,
                     "total_delay"_a = outcome.total_delay, "gap"_a = outcome.gap);
+}
+
+void bind_estimation(py::module_& module) {
+    py::class_<CongestionModel>(module, "CongestionModel")
+        .def(py::init<Network, Demand, assignment::Paths, Matrix, Matrix>());
+    py::class_<Observations>(module, "Observations")
+        .def(py::init<IndexVector, Vector, Vector, IndexVector, IndexVector, Vector, Vector>());
+    py::enum_<Estimator>(module, "Estimator")
+        .value("gauss-newton", Estimator::gauss_newton)
+        .value("wls-a", Estimator::wls_a);
+    py::class_<EstimationOptions>(module, "EstimationOptions")
+        .def(py::init<Estimator, Vector, Vector, double, std::vector<double>, int, std::uint64_t, Control>(),
+             py::keep_alive<1, 9>());
+    py::class_<Estimate>(module, "Estimate")
+        .def_readonly("value", &Estimate::value)
+        .def_readonly("standard_error", &Estimate::standard_error)
+        .def_readonly("unidentified", &Estimate::unidentified)
+        .def_readonly("iterations", &Estimate::iterations)
+        .def_readonly("converged", &Estimate::converged);
+    py::class_<CongestionEstimate, Estimate>(module, "CongestionEstimate")
+        .def_readonly("trips", &CongestionEstimate::trips)
+        .def_readonly("flow", &CongestionEstimate::flow)
+        .def_readonly("gap", &CongestionEstimate::gap)
+        .def_readonly("time_error", &CongestionEstimate::time_error)
+        .def_readonly("penalty", &CongestionEstimate::penalty)
+        .def_readonly("finished", &CongestionEstimate::finished);
+    py::class_<UtilityEstimate, Estimate>(module, "UtilityEstimate")
+        .def_readonly("log_likelihood", &UtilityEstimate::log_likelihood);
+    module.def("estimate_congestion", &estimate_congestion, ReleaseGil());
+    module.def("estimate_utilities", &estimate_utilities, ReleaseGil());
 }
 
 }  // namespace
@@ -30,7 +61,7 @@ void bind_bike_lanes(py::module_ module) {
     py::class_<Outcome>(module, "Outcome").def("fields", &fields);
     py::class_<Plan>(module, "Plan")
         .def_readonly("outcome", &Plan::outcome)
-        .def_readonly("optimal", &Plan::optimal)
+        .def_readonly("heuristic", &Plan::heuristic)
         .def_readonly("finished", &Plan::finished)
         .def_readonly("evaluations", &Plan::evaluations);
     py::class_<Trials>(module, "Trials").def_readonly("riders_per_length", &Trials::riders_per_length);
@@ -54,6 +85,7 @@ void bind_bike_lanes(py::module_ module) {
     module.def("demand_baseline", &demand_baseline, ReleaseGil());
     module.def("try_each_path", &try_each_path, ReleaseGil());
     module.def("greedy_baseline", &greedy_baseline, ReleaseGil());
+    bind_estimation(module);
 }
 
 }  // namespace wardrop::bindings

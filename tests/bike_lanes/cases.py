@@ -47,13 +47,16 @@ def vector(coefficients):
     return np.array(list(coefficients.to_dict().values()))
 
 
+def three_shortest(one, other, length, demand):
+    """Along two-way roads. A link's id is its road's position, plus their number for the way back."""
+    ids = np.arange(2 * len(length))
+    two_way = wd.Network(np.r_[one, other], np.r_[other, one], np.tile(length, 2), 1, link_id=ids)
+    return wd.shortest_paths(two_way, demand, 3)
+
+
 def undirected(one, other, length, width, demand):
     """Streets and the three shortest paths. Connectors let a road's two directions share one segment."""
-    count = len(length)
-    two_way = wd.Network(
-        np.r_[one, other], np.r_[other, one], np.tile(length, 2), 1, link_id=np.arange(2 * count)
-    )
-    found = wd.shortest_paths(two_way, demand, 3)
+    count, found = len(length), three_shortest(one, other, length, demand)
     entry, exit_ = -1 - np.arange(count), -1 - count - np.arange(count)
     length = np.r_[length, np.zeros(4 * count)]
     streets = bl.Streets(
@@ -69,18 +72,35 @@ def undirected(one, other, length, width, demand):
     return streets, wd.Paths(found.origin, found.destination, segments.ravel(), 3 * found.offsets)
 
 
-def random_trial(experiment, seed):
-    """Appendix B.5, with Table B.8's segments. Where they cannot join its nodes, there are fewer."""
-    pair_count, road_count, _ = EXPERIMENTS[experiment]
-    random = np.random.default_rng(seed)
-    node_count = min(pair_count, int(road_count / 1.25))
+def random_roads(node_count, road_count, random):
+    """The ends of a random tree's roads, and of further random ones."""
     roads = {(int(random.integers(node)), node) for node in range(1, node_count)}
     while len(roads) < road_count:
         roads.add(tuple(sorted(random.choice(node_count, 2, replace=False).tolist())))
+    return np.transpose(sorted(roads))
+
+
+def random_trial(experiment, seed, dense=False):
+    """Appendix B.5, whose edge probability and whose segment counts in Table B.8 do not agree.
+
+    By default the counts hold, with fewer nodes where they cannot join all. With `dense` the probability holds,
+    and the roads that no path uses are left out.
+    """
+    pair_count, road_count, _ = EXPERIMENTS[experiment]
+    random = np.random.default_rng(seed)
+    node_count = pair_count if dense else min(pair_count, int(road_count / 1.25))
+    if dense:
+        ends = np.array(np.nonzero(np.triu(random.random((node_count, node_count)) < 0.1, 1)))
+    else:
+        ends = random_roads(node_count, road_count, random)
+    road_count = ends.shape[1]
     origin, step = np.divmod(random.choice(node_count * (node_count - 1), pair_count, False), node_count - 1)
     demand = wd.Demand(origin, (origin + 1 + step) % node_count, random.uniform(1, 101, pair_count))
     length, width = random.uniform(0, 100, road_count), random.choice([3, 3.3, 3.6], road_count)
-    streets, paths = undirected(*np.transpose(sorted(roads)), length, width, demand)
+    if dense:
+        used = np.unique(three_shortest(*ends, length, demand).links % road_count)
+        ends, length, width, road_count = ends[:, used], length[used], width[used], len(used)
+    streets, paths = undirected(*ends, length, width, demand)
 
     truth = bl.Congestion(*random.uniform(0, 1e-4, 4))
     alpha = streets.slope(truth) / np.where(streets.length > 0, streets.free_flow_time, 1)

@@ -36,7 +36,7 @@ def test_the_search_finds_the_optimum_and_the_bound_holds(seed, annealed, monkey
         best = reference.best_of(outcomes, budget, tolerance, limit)
         assert plan.ridership == pytest.approx(best, rel=1e-8)
         assert plan.bound >= best * (1 - 1e-8)
-        assert plan.optimal != annealed
+        assert plan.heuristic == annealed
 
 
 @pytest.mark.parametrize(("tolerance", "limit"), [(0.05, "worst"), (0.0, "total")])
@@ -120,7 +120,7 @@ def test_an_exception_from_progress_ends_the_search(town):
 
 def test_no_budget_builds_nothing(town):
     plan = bl.plan(town, 0, effort=0.01)
-    assert (plan.length, plan.ridership, plan.optimal) == (0, plan.ridership_today, True)
+    assert (plan.length, plan.ridership, plan.heuristic) == (0, plan.ridership_today, False)
 
 
 def test_berlins_streets_get_a_plan(data):

@@ -1,6 +1,6 @@
-from typing import Any
+from typing import Any, ClassVar
 
-from wardrop._arrays import Floats, Mask
+from wardrop._arrays import Floats, Indices, Mask
 from wardrop._core.assignment import Paths
 from wardrop._core.network import Demand, Network
 from wardrop._core.numerics import Control
@@ -27,7 +27,7 @@ class SearchOptions:
 
 class Plan:
     outcome: Outcome
-    optimal: bool
+    heuristic: bool
     finished: bool
     evaluations: int
 
@@ -53,6 +53,63 @@ class City:
     ) -> None: ...
     def evaluate(self, built: Mask, near: Outcome, control: Control, /) -> Outcome: ...
 
+class CongestionModel:
+    def __init__(
+        self, network: Network, demand: Demand, paths: Paths, features: Floats, other_features: Floats, /
+    ) -> None: ...
+
+class Observations:
+    def __init__(
+        self,
+        counted_link: Indices,
+        count: Floats,
+        origin_total: Floats,
+        origin_of_pair: Indices,
+        timed_pair: Indices,
+        time: Floats,
+        time_weight: Floats,
+        /,
+    ) -> None: ...
+
+class Estimator:
+    __members__: ClassVar[dict[str, Estimator]]
+
+class EstimationOptions:
+    def __init__(
+        self,
+        method: Estimator,
+        lower: Floats,
+        upper: Floats,
+        count_error: float,
+        penalties: list[float],
+        starts: int,
+        seed: int,
+        control: Control,
+        /,
+    ) -> None: ...
+
+class Estimate:
+    value: Floats
+    standard_error: Floats
+    unidentified: Mask
+    iterations: int
+    converged: bool
+
+class CongestionEstimate(Estimate):
+    trips: Floats
+    flow: Floats
+    gap: float
+    time_error: float | None
+    penalty: float | None
+    finished: bool
+
+class UtilityEstimate(Estimate):
+    log_likelihood: float
+
+def estimate_congestion(
+    model: CongestionModel, observations: Observations, options: EstimationOptions, /
+) -> CongestionEstimate: ...
+def estimate_utilities(city: City, mode_trips: Floats, control: Control, /) -> UtilityEstimate: ...
 def search(city: City, limits: Limits, options: SearchOptions, /) -> Plan: ...
 def ridership_bound(city: City, limits: Limits, /) -> float: ...
 def ceilings(city: City, /) -> Ceilings: ...

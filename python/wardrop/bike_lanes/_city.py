@@ -88,7 +88,7 @@ class City(Input):
 
     @cached_property
     def _used(self) -> UsedStreets:
-        return UsedStreets(self.streets, self._driving, self._cycling)
+        return UsedStreets(self.streets, self._driving.segment, self._cycling.segment)
 
     @cached_property
     def _native(self) -> _core.bike_lanes.City:

@@ -57,8 +57,8 @@ def frontier(
     baselines: bool = True,
     effort: float = 1,
     seed: int = 0,
-    time_limit: float | None = 60,
     threads: int | None = None,
+    time_limit: float | None = 60,
     progress: ProgressCallback | None = None,
 ) -> Frontier:
     """The search's plan for every combination. The options are those of `plan`; `time_limit` is for each."""

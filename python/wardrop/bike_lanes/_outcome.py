@@ -38,7 +38,7 @@ class Outcome(Result):
     #: The relative change in the time of all drivers together.
     total_delay: float
     #: The larger of the equilibrium's relative gap and its mode residual.
-    gap: float
+    equilibrium_gap: float
     converged: bool
     #: For each segment: whether it gets a new lane, its cars without background flow, and its minutes.
     built: Mask = field(repr=False)
@@ -127,7 +127,7 @@ def outcome_fields(city: City, solved: _core.bike_lanes.Outcome, built: Mask | N
     return {name: now[name] for name in kept} | {
         "ridership_today": today["ridership"],
         "length": float(streets.length[built].sum() / METRES_PER_KM),
-        "gap": gap,
+        "equilibrium_gap": gap,
         "converged": gap <= ACCEPTED_GAP,
         "built": built,
         "flow": flow,

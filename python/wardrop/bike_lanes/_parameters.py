@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from itertools import compress
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from wardrop._arrays import Floats, as_number
-from wardrop._errors import InputError
+from wardrop._arrays import Floats, Mask, as_number
+from wardrop._errors import DataWarning, InputError, warn
 from wardrop._frozen import Input
 from wardrop.bike_lanes._checks import LARGEST
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class _Coefficients(Input):
@@ -24,6 +30,19 @@ class _Coefficients(Input):
 
     def _vector(self) -> Floats:
         return np.array(list(self.to_dict().values()))
+
+    def _unidentified(self, left_open: Mask, data: str, cause: str) -> tuple[str, ...]:
+        """The names of the coefficients that an estimate leaves open, after a warning of any."""
+        names = tuple(compress(self.to_dict(), left_open))
+        if names:
+            warn(f"the {data} do not identify {', '.join(names)}: {cause}", DataWarning)
+        return names
+
+    def _frame(self, standard_error: Floats) -> pd.DataFrame:
+        import pandas as pd
+
+        values = pd.Series(self.to_dict()).rename_axis("parameter")
+        return values.to_frame("estimate").assign(standard_error=standard_error)
 
 
 class Congestion(_Coefficients):

@@ -52,8 +52,8 @@ class Plan(Outcome):
     feasible: bool
     #: No plan that keeps both limits has more riders.
     bound: float
-    #: Whether every affordable plan was evaluated. If not, the plan is heuristic.
-    optimal: bool
+    #: False if every affordable plan was evaluated, so that this one is optimal.
+    heuristic: bool
     approximation: Approximation | None = field(repr=False)
     _baselines: tuple[Plan, ...] = field(repr=False)
 
@@ -81,8 +81,8 @@ def plan(
     effort: float = 1,
     seed: int = 0,
     pieces: int = 12,
-    time_limit: float | None = 60,
     threads: int | None = None,
+    time_limit: float | None = 60,
     progress: ProgressCallback | None = None,
 ) -> Plan:
     """The cycling paths whose lanes win the most riders, within a budget and a limit on congestion.
@@ -145,12 +145,12 @@ class Planner:
 
         def judged(name: str, solved: _core.bike_lanes.Outcome, finished: bool, **more: Any) -> Plan:
             fields = outcome_fields(city, solved) | {
-                "optimal": False,
+                "heuristic": True,
                 "approximation": None,
                 "_baselines": (),
             }
             fields |= more | {"converged": fields["converged"] and finished}
-            fields["bound"] = fields["ridership"] if fields["optimal"] else bound
+            fields["bound"] = bound if fields["heuristic"] else fields["ridership"]
             feasible = limits.kept_by(solved)
             return Plan(
                 method=name,
@@ -184,7 +184,7 @@ class Planner:
                 starts = [other.built[city._used.segments] for other in (*others, *rivals)]
                 found = core.search(city._native, limits, self._options(left(), starts))
                 finished = found.finished and complete
-                result = judged(method, found.outcome, finished, optimal=found.optimal, _baselines=others)
+                result = judged(method, found.outcome, finished, heuristic=found.heuristic, _baselines=others)
         if not result.converged and time_limit is not None:
             warn(
                 f"the {method} plan is the best found before time_limit, {time_limit:g} s, ran out",

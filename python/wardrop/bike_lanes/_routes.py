@@ -126,14 +126,14 @@ class PathSet:
 
 
 class UsedStreets:
-    """The segments on some paths, as a network of their own: solves then cost nothing for the others."""
+    """Some segments, as a network of their own: solves then cost nothing for the others."""
 
-    def __init__(self, streets: Streets, *path_sets: PathSet) -> None:
+    def __init__(self, streets: Streets, *segment_lists: Indices) -> None:
         used = np.zeros(len(streets.length), dtype=np.bool_)
-        for paths in path_sets:
-            used[paths.segment] = True
+        for segments in segment_lists:
+            used[segments] = True
         self.segments = np.flatnonzero(used)
-        self._position: Indices = np.cumsum(used, dtype=np.int32) - 1
+        self.position: Indices = np.cumsum(used, dtype=np.int32) - 1
         self.network = Network(
             streets.tail[used],
             streets.head[used],
@@ -147,10 +147,10 @@ class UsedStreets:
         )
 
     def native(self, paths: PathSet) -> _core.assignment.Paths:
-        return _core.assignment.Paths(paths.pair, paths.first, self._position[paths.segment], np.empty(0))
+        return _core.assignment.Paths(paths.pair, paths.first, self.position[paths.segment], np.empty(0))
 
     def spread(self, values: Any) -> Any:
         """Values for all segments, with zeros on those not used."""
-        everywhere = np.zeros(len(self._position), dtype=values.dtype)
+        everywhere = np.zeros(len(self.position), dtype=values.dtype)
         everywhere[self.segments] = values
         return everywhere

@@ -24,7 +24,7 @@ def outcome_report(outcome: Outcome, crs: str | None, options: Mapping[str, Any]
     summary |= {f"{mode}_share": share for mode, share in outcome.mode_shares.items()}
     return Report(
         "Bike lanes",
-        summary | {"equilibrium_gap": outcome.gap},
+        summary | _fields(outcome, "equilibrium_gap"),
         table,
         "segments",
         lambda: bike_lanes_map(outcome),
@@ -40,7 +40,7 @@ def plan_report(plan: Plan, crs: str | None, options: Mapping[str, Any]) -> Repo
 
     report = outcome_report(plan, crs, options)
     summary = _fields(plan, "method", "budget", "tolerance", "limit") | dict(report.summary)
-    summary |= _fields(plan, "feasible", "bound", "optimal")
+    summary |= _fields(plan, "feasible", "bound", "heuristic")
     if (own := plan.approximation) is not None:
         summary |= {
             "milp_ridership": own.ridership,

@@ -61,18 +61,22 @@ inline std::span<const std::int32_t> links_of(const assignment::Paths& paths, In
 class City {
 public:
     /// Of the network's costs only free-flow times and background flows count; it may have no turns.
-    /// `cycling` has one path for each pair, in their order. Throws InputError.
+    /// Paths are in the pairs' order, and `cycling` has one for each. Throws InputError.
     City(const Network& network, const Demand& demand, assignment::Paths driving, assignment::Paths cycling,
          Streets streets, const Utilities& utilities, const Control& control = {});
 
     /// Starts from `near`. A time limit does not cut it short.
     [[nodiscard]] Outcome evaluate(MaskView built, const Outcome& near, const Control& control = {}) const;
+    /// For each pair, its time on today's streets if these are its drivers and none changes mode.
+    [[nodiscard]] Vector driving_times(VectorView drivers, const Control& control = {}) const;
 
     [[nodiscard]] const Outcome& today() const { return today_; }
     [[nodiscard]] const Links& links() const { return network_.links(); }
     [[nodiscard]] const Vector& trips() const { return demand_.trips(); }
     [[nodiscard]] const assignment::Paths& driving() const { return driving_; }
     [[nodiscard]] const assignment::Paths& cycling() const { return cycling_; }
+    /// For each pair, the length of its cycling path.
+    [[nodiscard]] const Vector& distance() const { return distance_; }
     [[nodiscard]] const Streets& streets() const { return streets_; }
     [[nodiscard]] const Utilities& utilities() const { return utilities_; }
 
@@ -89,7 +93,7 @@ public:
     [[nodiscard]] double alpha_change(Index link) const;
 
 private:
-    [[nodiscard]] Outcome solve(MaskView built, const Outcome* near, Control control) const;
+    [[nodiscard]] Outcome solve(MaskView built, const Outcome* near, const Control& control) const;
     [[nodiscard]] double cycling_utility(Index pair, double coverage) const;
 
     Network network_;

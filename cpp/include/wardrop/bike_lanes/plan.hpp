@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "wardrop/bike_lanes/city.hpp"
@@ -36,8 +35,8 @@ struct SearchOptions {
 
 struct Plan {
     Outcome outcome;
-    /// Whether every affordable plan was evaluated.
-    bool optimal = false;
+    /// False if every affordable plan was evaluated, so that this one is optimal.
+    bool heuristic = true;
     /// False if time ran out.
     bool finished = true;
     /// Exact equilibria solved.

@@ -1,4 +1,4 @@
-#include "bike_lanes/surrogate.hpp"
+#include "bike_lanes/planning/surrogate.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "bike_lanes/layout.hpp"
+#include "bike_lanes/planning/layout.hpp"
 #include "wardrop/numerics/threads.hpp"
 
 namespace wardrop::bike_lanes {

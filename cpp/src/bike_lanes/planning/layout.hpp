@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "bike_lanes/linear_roads.hpp"
 #include "wardrop/bike_lanes/plan.hpp"
 #include "wardrop/numerics/checks.hpp"
 
@@ -104,14 +105,6 @@ inline void validate(const Limits& limits) {
 
 inline double logistic(double log_odds) {
     return 1 / (1 + std::exp(-log_odds));
-}
-
-/// For a solve inside another. It runs to its end, but lets the outer one hear a stop request.
-inline Control inner_control(Monitor& monitor) {
-    return {.threads = 1, .stop_requested = [&monitor] {
-                monitor.should_stop();
-                return false;
-            }};
 }
 
 }  // namespace wardrop::bike_lanes

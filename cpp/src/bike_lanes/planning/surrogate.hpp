@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bike_lanes/layout.hpp"
+#include "bike_lanes/planning/layout.hpp"
 #include "wardrop/assignment/derivatives.hpp"
 
 namespace wardrop::bike_lanes {

@@ -1,21 +1,14 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bike_lanes/layout.hpp"
+#include "bike_lanes/planning/layout.hpp"
 
 namespace wardrop::bike_lanes {
 namespace {
 
 /// For each pair, the least sum of `time` along a driving path.
 Vector quickest(const City& city, const Vector& time) {
-    Vector least = Vector::Constant(city.trips().size(), infinity);
-    for (Index path = 0; path < city.driving().pair.size(); ++path) {
-        double sum = 0;
-        for (const Index link : links_of(city.driving(), path)) sum += time[link];
-        double& own = least[city.driving().pair[path]];
-        own = std::min(own, sum);
-    }
-    return least;
+    return least_by_pair(city.driving(), sum_along(city.driving(), time), city.trips().size());
 }
 
 /// The slope of a line from the logistic curve at `from` that stays above it until `to`.

@@ -2,7 +2,7 @@
 #include <set>
 #include <utility>
 
-#include "bike_lanes/surrogate.hpp"
+#include "bike_lanes/planning/surrogate.hpp"
 #include "wardrop/numerics/random.hpp"
 #include "wardrop/numerics/threads.hpp"
 
@@ -188,7 +188,8 @@ void try_all(Plan& plan, const City& city, const Layout& layout, const Limits& l
     });
     offer(plan, evaluate(std::ranges::max_element(riders) - riders.begin()), limits);
     plan.evaluations += done;
-    plan.optimal = plan.finished = done == std::ssize(choices);
+    plan.finished = done == std::ssize(choices);
+    plan.heuristic = !plan.finished;
 }
 
 void anneal(Plan& plan, const City& city, const Layout& layout, const Limits& limits,

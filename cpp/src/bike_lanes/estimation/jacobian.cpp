@@ -1,0 +1,99 @@
+#include "bike_lanes/estimation/jacobian.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "bike_lanes/estimation/spectrum.hpp"
+#include "bike_lanes/linear_roads.hpp"
+
+namespace wardrop::bike_lanes {
+namespace {
+
+/// As many iterations as pass over about this many links of paths, within a range.
+constexpr Index inner_work = 1'000'000'000;
+constexpr Index fewest_iterations = 100;
+constexpr Index most_iterations = 1000;
+/// The last iterations must together have gained this share of what all have.
+constexpr double least_recent_share = 1e-3;
+constexpr Index recent = 10;
+/// Of a column's squared length.
+constexpr double information_slack = 1e-6;
+
+}  // namespace
+
+Jacobian::Jacobian(const Problem& problem, const TripPrior& prior, const Fit& equilibrium, Monitor& monitor)
+    : problem_(problem),
+      monitor_(monitor),
+      derivatives_(*equilibrium.solution, inner_control(monitor, problem.paths.threads())),
+      slope_(problem.slope(equilibrium.coefficients)),
+      columns_(problem.observations.count.size(), problem.features.cols()) {
+    const Vector load = equilibrium.flow + problem.links.background_flow;
+    for (Index at = 0; at < columns_.cols(); ++at) {
+        const Vector moved = derivatives_.reroute(problem.features.col(at).cwiseProduct(load));
+        columns_.col(at) = moved(problem.observations.counted_link);
+    }
+    if (prior.size() == 0) return;
+    newcomers_ = std::make_unique<const Newcomers>(
+        Newcomers{{prior, equilibrium.trips},
+                  problem.paths.select(problem.quickest(problem.path_times(slope_, equilibrium.flow)))});
+}
+
+Vector Jacobian::forward(const Vector& change) const {
+    Vector flow = newcomers_->paths.load(newcomers_->trips.forward(change));
+    flow += derivatives_.reroute(slope_.cwiseProduct(flow));
+    return flow(problem_.observations.counted_link);
+}
+
+Vector Jacobian::backward(const Vector& weight) const {
+    Vector by_flow = problem_.on_links(weight);
+    by_flow += slope_.cwiseProduct(derivatives_.reroute(by_flow));
+    return newcomers_->trips.backward(newcomers_->paths.along(by_flow));
+}
+
+Vector Jacobian::solve(const Vector& right, const Matrix& removed, double ridge, double slack) const {
+    const Index iterations =
+        std::clamp(inner_work / (1 + newcomers_->paths.entries()), fewest_iterations, most_iterations);
+    Vector solution = Vector::Zero(right.size()), left = right, direction = right;
+    double size = left.squaredNorm(), gain = 0, earlier_gain = 0;
+    for (Index iteration = 1; iteration <= iterations && size > ridge * slack; ++iteration) {
+        Vector moved = forward(direction);
+        moved -= removed * (removed.transpose() * moved).eval();
+        const Vector image = backward(moved) + ridge * direction;
+        const double step = size / direction.dot(image);
+        if (!(step > 0 && step < infinity)) break;
+        solution += step * direction;
+        left -= step * image;
+        gain += step * size;
+        const double last_size = std::exchange(size, left.squaredNorm());
+        direction = left + size / last_size * direction;
+        if (monitor_.should_stop()) break;
+        if (iteration % recent != 0) continue;
+        // A step need not be exact, since the next one starts from its end.
+        if (removed.cols() > 0 && gain - earlier_gain < least_recent_share * gain) break;
+        earlier_gain = gain;
+    }
+    return solution;
+}
+
+Matrix Jacobian::information(double variance) const {
+    const Matrix gram = columns_.transpose() * columns_;
+    if (!newcomers_) return gram / variance;
+    // On orthonormal columns, an inexact solve does not swamp their weakest combination.
+    const Matrix whitening = Spectrum(gram).whitening();
+    Matrix unexplained = columns_ * whitening;
+    std::vector<Vector> changes;
+    for (Index at = 0; at < whitening.cols(); ++at) {
+        changes.push_back(
+            solve(backward(unexplained.col(at)), Matrix(columns_.rows(), 0), variance, information_slack));
+        unexplained.col(at) -= forward(changes.back());
+    }
+    Matrix whitened = unexplained.transpose() * unexplained / variance;
+    for (Index row = 0; row < whitened.rows(); ++row) {
+        for (Index column = 0; column < whitened.cols(); ++column)
+            whitened(row, column) += changes[row].dot(changes[column]);
+    }
+    const Matrix colouring = gram * whitening;
+    return colouring * whitened * colouring.transpose();
+}
+
+}  // namespace wardrop::bike_lanes
