@@ -54,11 +54,16 @@ void bind_bike_lanes(py::module_ module) {
     py::class_<Utilities>(module, "Utilities").def(py::init<double, double, double, double, double>());
     py::class_<Limits>(module, "Limits")
         .def(py::init<double, double, bool>())
+        .def_readonly("budget", &Limits::budget)
+        .def_readonly("tolerance", &Limits::tolerance)
+        .def_readonly("on_total", &Limits::on_total)
         .def("kept_by", &Limits::kept_by);
     // The copy of a Control only borrows its callback.
     py::class_<SearchOptions>(module, "SearchOptions")
         .def(py::init<double, std::uint64_t, Index, std::vector<Mask>, Control>(), py::keep_alive<1, 6>());
-    py::class_<Outcome>(module, "Outcome").def("fields", &fields);
+    py::class_<Outcome>(module, "Outcome")
+        .def_readonly("ridership", &Outcome::ridership)
+        .def("fields", &fields);
     py::class_<Plan>(module, "Plan")
         .def_readonly("outcome", &Plan::outcome)
         .def_readonly("heuristic", &Plan::heuristic)

@@ -83,8 +83,8 @@ def random_roads(node_count, road_count, random):
 def random_trial(experiment, seed, dense=False):
     """Appendix B.5, whose edge probability and whose segment counts in Table B.8 do not agree.
 
-    By default the counts hold, with fewer nodes where they cannot join all. With `dense` the probability holds,
-    and the roads that no path uses are left out.
+    By default the counts hold, with fewer nodes where they cannot join all. With `dense` the probability
+    holds, and the roads that no path uses are left out.
     """
     pair_count, road_count, _ = EXPERIMENTS[experiment]
     random = np.random.default_rng(seed)

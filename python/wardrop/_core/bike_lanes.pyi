@@ -14,9 +14,13 @@ class Utilities:
     ) -> None: ...
 
 class Outcome:
+    ridership: float
     def fields(self) -> dict[str, Any]: ...
 
 class Limits:
+    budget: float
+    tolerance: float
+    on_total: bool
     def __init__(self, budget: float, tolerance: float, on_total: bool, /) -> None: ...
     def kept_by(self, outcome: Outcome, /) -> bool: ...
 

@@ -1,201 +1,66 @@
-"""The paper's approximation BLP-A (appendix B.3), as a mixed-integer programme for HiGHS.
-
-The greatest of a convex curve's tangents is written as a sum of bounded pieces of rising cost. The dual
-constraints are then linear in the lanes, and three products a segment remain, each with its own tight bounds.
-"""
+"""Plans by the paper's MILP, and holds its plans to the tolerance at their exact equilibria."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from wardrop import _core
-from wardrop._arrays import Floats, Mask
-from wardrop._control import countdown
-from wardrop.bike_lanes._city import METRES_PER_KM, City
-from wardrop.bike_lanes._programme import Programme, Terms
+from wardrop._arrays import Mask
+from wardrop._frozen import Result
+from wardrop._stopwatch import Stopwatch
+from wardrop.bike_lanes._city import City
 
 #: The paper's stopping rule (B.3.2).
 _GAP = 1e-3
-_LEAST_LOG_SHARE = -12.0
-_LEAST_LOG_RANGE = 0.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Approximation(Result):
+    """What the MILP says of its own, piecewise linear model."""
+
+    #: Of the plan; None if the solver found none that keeps the tolerance.
+    ridership: float | None
+    #: No plan that keeps the tolerance in that model has more riders in it; None if the solver got no bound.
+    bound: float | None
+    #: Theorem 4: the exact optimum has at most so many riders more than that model's optimal plan.
+    error_bound: float
 
 
 def solve_milp(
-    city: City, budget: float, tolerance: float, limit: str, pieces: int, time_limit: float | None
-) -> tuple[Mask, tuple[float | None, float | None, float], bool]:
-    """The lanes on the used segments, the fields of an Approximation, and whether the solver finished."""
-    left = countdown(time_limit)
-    model = _Model(city, pieces)
-    model.choose_paths(budget)
-    model.require_equilibrium()
-    if tolerance < np.inf:
-        model.limit_delay(tolerance, limit)
-    solved = model.programme.maximise(model.trips_by_mode[1], _GAP, left())
-    built = (
-        np.zeros(len(model.length), dtype=np.bool_)
-        if solved.values is None
-        else solved.values[model.lane] > 0.5
-    )
-    return built, (solved.objective, solved.bound, model.error_bound()), solved.finished
+    city: City,
+    limits: _core.bike_lanes.Limits,
+    pieces: int,
+    evaluate: Callable[[Mask], _core.bike_lanes.Outcome],
+    watch: Stopwatch,
+) -> tuple[_core.bike_lanes.Outcome, Approximation, bool]:
+    """The best plan's outcome, the model's view of it, and whether the solver finished.
 
+    The model's times are approximate, so near the tolerance it errs both ways. A plan that it wrongly allows is
+    ruled out and the model solved again. Then a second pass, with the tolerance widened by the model's error,
+    looks for a better plan that it wrongly refused.
+    """
+    from wardrop._highs import maximise
+    from wardrop.bike_lanes._milp_model import Model
 
-class _Model:
-    def __init__(self, city: City, pieces: int) -> None:
-        streets, at = city.streets, city._used.segments
-        self.city, self.pieces, self.programme = city, pieces, Programme()
-        self.today, ceilings = city._native.today.fields(), _core.bike_lanes.ceilings(city._native)
-        self.trips, self.length = city.pairs.trips, streets.length[at] / METRES_PER_KM
-        self.driving, cycling = city._driving.incidence[:, at], city._cycling.incidence[:, at]
-        self.needs = sparse.csr_array(cycling.multiply(streets.buildable[at]))
-        self.needs.eliminate_zeros()
-        #: What each segment's lane adds to each pair's coverage.
-        self.share = _scaled(1 / np.maximum(city.distance, 1e-300), self.needs, self.length)
-
-        # A segment's time is idle + slope * flow, and a lane adds to both.
-        self.slope, self.added_slope = city._slope[at], (city._lane_slope - city._slope)[at]
-        self.idle = streets.free_flow_time[at] + self.slope * streets.background_flow[at]
-        self.added_idle = self.added_slope * streets.background_flow[at]
-        self.most_flow = ceilings.flow
-        self.sample = np.outer(self.most_flow, np.linspace(0, 1, pieces))
-        self.piece_size = self.most_flow[:, None] * np.r_[0.5, np.ones(pieces - 2), 0.5] / (pieces - 1)
-
-        utilities = city.utilities
-        self.cycling_utility = (
-            utilities.cycling
-            + utilities.coverage * self.today["coverage"]
-            + utilities.distance * city.distance
-        )
-        self.log_share = self._log_shares(
-            city._driving.least(self.driving @ streets.free_flow_time[at]), ceilings.pair_time
-        )
-
-        add = self.programme.variables
-        self.lane = add(len(at), 0, self.needs.sum(axis=0) > 0, integer=True)
-        self.flow = add(len(at), 0, self.most_flow)
-        self.trips_by_mode = [add(len(self.trips), 0, self.trips) for _ in range(3)]
-
-    def _log_shares(self, fastest: Floats, slowest: Floats) -> Floats:
-        """By mode and pair, sample points that span every share that an equilibrium can have."""
-        utilities = self.city.utilities
-        reach = utilities.coverage * self.share.sum(axis=1)
-        corners = []
-        for time in (fastest, slowest):
-            for cycling in (self.cycling_utility, self.cycling_utility + reach):
-                modes = np.array([utilities.driving + utilities.driving_time * time, cycling, 0 * time])
-                corners.append(modes - np.logaddexp.reduce(modes))
-        high = np.maximum(np.max(corners, axis=0), _LEAST_LOG_SHARE)
-        low = np.clip(np.min(corners, axis=0), _LEAST_LOG_SHARE - _LEAST_LOG_RANGE, high - _LEAST_LOG_RANGE)
-        return np.asarray(np.linspace(low, high, self.pieces, axis=-1))
-
-    def choose_paths(self, budget: float) -> None:
-        """Eqs. 3.24b to 3.24d."""
-        constrain = self.programme.constrain
-        chosen = self.programme.variables(len(self.trips), 0, 1, integer=True)
-        pair, segment = self.needs.nonzero()
-        constrain([(1, self.lane[segment]), (-1, chosen[pair])], lower=0)
-        constrain([(1, self.lane), (-(self.needs.T > 0).astype(float), chosen)], upper=0)
-        constrain([(self.length[None], self.lane)], upper=budget)
-
-    def require_equilibrium(self) -> None:
-        """Problem 3.31 by its primal and dual constraints, and strong duality. Costs are disutilities."""
-        add, constrain = self.programme.variables, self.programme.constrain
-        utilities, pair_count = self.city.utilities, len(self.trips)
-        minute = -utilities.driving_time
-        pair_of_path = self.city._driving.pair
-        serves = sparse.csr_array((np.ones(len(pair_of_path)), (pair_of_path, np.arange(len(pair_of_path)))))
-        pair_cost, pair_time = add(pair_count, -np.inf), add(pair_count, -np.inf)
-        segment_time = add(len(self.length), -np.inf)
-        #: The primal objective less the dual one, as (coefficients, variables).
-        duality_gap: list[tuple[Any, Any]] = [(-self.trips, pair_cost)]
-
-        path_flow = add(len(pair_of_path))
-        constrain([(1, own) for own in self.trips_by_mode], self.trips, self.trips)
-        constrain([(serves, path_flow), (-1, self.trips_by_mode[0])], 0, 0)
-        constrain([(self.driving.T, path_flow), (-1, self.flow)], 0, 0)
-        constrain([(self.driving, segment_time), (-1, pair_time[pair_of_path])], lower=0)
-
-        dual_terms: list[Terms] = [[(minute, pair_time)], [(-utilities.coverage * self.share, self.lane)], []]
-        for mode, utility in enumerate((utilities.driving, self.cycling_utility, 0)):
-            share = self.log_share[mode]
-            # Neighbouring tangents of d·log d cross at the logarithmic mean of their sample points.
-            crossing = np.diff(np.exp(share)) / np.diff(share)
-            size = self.trips[:, None] * np.diff(crossing, prepend=0, append=1)
-            parts = [add(pair_count, 0, size[:, piece]) for piece in range(self.pieces)]
-            constrain([(-1, self.trips_by_mode[mode]), *((1, part) for part in parts)], 0, 0)
-            for piece, part in enumerate(parts):
-                cost, rent = share[:, piece] - utility, add(pair_count)
-                constrain([(-1, pair_cost), (1, rent), *dual_terms[mode]], lower=-cost)
-                duality_gap += [(cost, part), (size[:, piece], rent)]
-
-        parts = [add(len(self.length), 0, size) for size in self.piece_size.T]
-        constrain([(-1, self.flow), *((1, part) for part in parts)], 0, 0)
-        for sample, size in zip(self.sample.T, self.piece_size.T, strict=True):
-            rent, added = add(len(self.length)), self.added_idle + self.added_slope * sample
-            constrain(
-                [(1, segment_time), (-1, rent), (-added, self.lane)], upper=self.idle + self.slope * sample
-            )
-            duality_gap.append((minute * size, rent))
-
-        #: Half the square of the flow, by its tangents.
-        self.half_square = add(len(self.length), 0, self.most_flow**2 / 2)
-        constrain([(-1, self.half_square), *zip(self.sample.T, parts, strict=True)], 0, 0)
-        self.flow_if_built = self._if_built([(1, self.flow)], self.most_flow)
-        self.half_square_if_built = self._if_built([(1, self.half_square)], self.most_flow**2 / 2)
-        most_cyclists = self.trips * np.minimum(np.exp(self.log_share[1, :, -1] + 1), 1)
-        covered = self._if_built([(self.share.T, self.trips_by_mode[1])], self.share.T @ most_cyclists)
-        duality_gap += [(minute * weight, own) for weight, own in self._time_terms(1)]
-        duality_gap.append((np.full(len(covered), -utilities.coverage), covered))
-        constrain([(weight[None], own) for weight, own in duality_gap], upper=1e-7 * self.trips.sum())
-
-    def _time_terms(self, squares: int) -> list[tuple[Floats, Any]]:
-        """With 1, Beckmann's function; with 2, the time of all drivers."""
-        return [
-            (self.idle, self.flow),
-            (self.added_idle, self.flow_if_built),
-            (squares * self.slope, self.half_square),
-            (squares * self.added_slope, self.half_square_if_built),
-        ]
-
-    def _if_built(self, value: Terms, most: Floats) -> Any:
-        """Variables that equal `value`, which is from 0 to `most`, where there is a new lane, and else 0."""
-        product = self.programme.variables(len(most), 0, most)
-        self.programme.constrain([(1, product), (-most, self.lane)], upper=0)
-        self.programme.constrain([(-1, product), *value], lower=0)
-        self.programme.constrain([(-1, product), *value, (most, self.lane)], upper=most)
-        return product
-
-    def limit_delay(self, tolerance: float, limit: str) -> None:
-        """Section 3.4.3, against today's exact times."""
-        if limit == "total":
-            allowed = (1 + tolerance) * self.today["flow"] @ (self.idle + self.slope * self.today["flow"])
-            self.programme.constrain(
-                [(weight[None], own) for weight, own in self._time_terms(2)], upper=allowed
-            )
-            return
-        terms = (
-            (self.slope, self.flow),
-            (self.added_slope, self.flow_if_built),
-            (self.added_idle, self.lane),
-        )
-        self.programme.constrain(
-            [(_scaled(1, self.driving, weight), own) for weight, own in terms],
-            upper=(1 + tolerance) * self.today["path_time"] - self.driving @ self.idle,
-        )
-
-    def error_bound(self) -> float:
-        """Eq. 3.34, with the ranges that the sample points span."""
-        minute, pair_count = -self.city.utilities.driving_time, len(self.trips)
-        slopes = np.array([self.slope, self.slope + self.added_slope])[:, self.most_flow > 0]
-        flattest = slopes[slopes > 0].min(initial=np.inf)
-        first = max(self.trips.max(), 1 / (minute * flattest))
-        second = minute * (slopes * self.most_flow[self.most_flow > 0]).max(initial=0)
-        third = np.ptp(self.log_share, axis=-1).max()
-        spread = second * np.sqrt(len(self.length)) + third * np.sqrt(3 * pair_count)
-        return float(2 * first * np.sqrt(pair_count) * spread / (self.pieces - 1))
-
-
-def _scaled(rows: Any, matrix: Any, columns: Floats) -> Any:
-    return sparse.csr_array(matrix.multiply(np.reshape(rows, (-1, 1))).multiply(columns))
+    best, riders, bound = city._native.today, None, None
+    tried: list[Mask] = []
+    finished = True
+    for lenient in (False, True) if limits.tolerance < np.inf else (False,):
+        while finished:
+            model = Model(city, limits, pieces, lenient)
+            model.improve_on(tried, riders)
+            solved = maximise(model.programme, watch, {"mip_rel_gap": _GAP})
+            finished = solved.finished
+            bound = bound if lenient else solved.bound
+            if solved.values is None:
+                break
+            tried.append(solved.values[model.lane] > 0.5)
+            outcome = evaluate(tried[-1])
+            if limits.kept_by(outcome):
+                if outcome.ridership >= best.ridership:
+                    best, riders = outcome, solved.objective
+                break
+    return best, Approximation(riders, bound, model.error_bound()), finished

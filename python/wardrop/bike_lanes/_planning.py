@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from wardrop import _core
-from wardrop._arrays import Floats, Mask, as_choice, as_integer, as_number
+from wardrop._arrays import Floats, Mask, as_choice, as_flag, as_integer, as_number
 from wardrop._control import ProgressCallback, countdown, make_control
 from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
-from wardrop._frozen import Result
+from wardrop._stopwatch import Stopwatch
 from wardrop.bike_lanes._city import METRES_PER_KM, City
-from wardrop.bike_lanes._outcome import Outcome, outcome_fields
+from wardrop.bike_lanes._milp import Approximation, solve_milp
+from wardrop.bike_lanes._outcome import ACCEPTED_GAP, Outcome, outcome_fields
 
 BASELINES = ("fixed-time", "greedy", "demand")
 METHODS = ("search", "milp", *BASELINES)
@@ -27,18 +28,6 @@ _BASELINES_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Approximation(Result):
-    """What the MILP says of its own, piecewise linear model."""
-
-    #: Of the plan; None if the solver found none.
-    ridership: float | None
-    #: No plan has more riders in that model; None if the solver got no bound.
-    bound: float | None
-    #: Theorem 4: the exact optimum has at most so many riders more than that model's optimal plan.
-    error_bound: float
-
-
-@dataclass(frozen=True, eq=False, repr=False)
 class Plan(Outcome):
     """A method's lanes, judged on the exact equilibrium. `converged` is false if time ran out."""
 
@@ -48,7 +37,7 @@ class Plan(Outcome):
     tolerance: float
     #: Which delay the tolerance is on: "worst" or "total".
     limit: str
-    #: Whether it keeps the budget and the tolerance. The search's plan always does.
+    #: Whether it keeps the budget and the tolerance. Those of the search and the MILP always do.
     feasible: bool
     #: No plan that keeps both limits has more riders.
     bound: float
@@ -136,72 +125,72 @@ class Planner:
     ) -> Plan:
         core, city = _core.bike_lanes, self._city
         budget, tolerance = as_limit("budget", budget), as_limit("tolerance", tolerance)
-        pieces = as_integer("pieces", pieces, 2, 1000)
+        pieces, baselines = as_integer("pieces", pieces, 2, 1000), as_flag("baselines", baselines)
         if time_limit is not None:
             time_limit = as_limit("time_limit", time_limit)
         left = countdown(time_limit)
         limits = core.Limits(budget * METRES_PER_KM, tolerance, self._limit == "total")
         bound = core.ridership_bound(city._native, limits)
 
-        def judged(name: str, solved: _core.bike_lanes.Outcome, finished: bool, **more: Any) -> Plan:
-            fields = outcome_fields(city, solved) | {
-                "heuristic": True,
-                "approximation": None,
-                "_baselines": (),
-            }
-            fields |= more | {"converged": fields["converged"] and finished}
-            fields["bound"] = bound if fields["heuristic"] else fields["ridership"]
-            feasible = limits.kept_by(solved)
+        def judged(
+            method: str,
+            solved: _core.bike_lanes.Outcome,
+            finished: bool,
+            *,
+            heuristic: bool = True,
+            approximation: Approximation | None = None,
+            others: tuple[Plan, ...] = (),
+        ) -> Plan:
+            fields = outcome_fields(city, solved)
+            if not finished or not all(other.converged for other in others):
+                fields["converged"] = False
             return Plan(
-                method=name,
+                method=method,
                 budget=budget,
                 tolerance=tolerance,
                 limit=self._limit,
-                feasible=feasible,
+                feasible=limits.kept_by(solved),
+                bound=bound if heuristic else solved.ridership,
+                heuristic=heuristic,
+                approximation=approximation,
+                _baselines=others,
                 **fields,
             )
 
         def baseline(name: str, seconds: float | None) -> Plan:
-            found = self._baseline(name, budget, limits, seconds)
+            found = self._baseline(name, limits, seconds)
             return judged(name, found.outcome, found.finished)
 
-        if method in BASELINES:
-            result = baseline(method, left())
+        spare = countdown(None if time_limit is None else _BASELINES_SHARE * time_limit)
+        others = tuple(baseline(name, spare()) for name in BASELINES if baselines and method not in BASELINES)
+        if method == "search":
+            starts = [other.built[city._used.segments] for other in (*others, *rivals)]
+            found = core.search(city._native, limits, self._options(left(), starts))
+            result = judged(method, found.outcome, found.finished, heuristic=found.heuristic, others=others)
+        elif method == "milp":
+            watch = Stopwatch(left(), self._progress)
+            solved, approximation, finished = solve_milp(city, limits, pieces, self._evaluate, watch)
+            result = judged(method, solved, finished, approximation=approximation, others=others)
         else:
-            spare = countdown(None if time_limit is None else _BASELINES_SHARE * time_limit)
-            others = tuple(baseline(name, spare()) for name in BASELINES) if baselines else ()
-            complete = all(other.converged for other in others)
-            if method == "milp":
-                from wardrop.bike_lanes._milp import solve_milp
-
-                built, approximation, finished = solve_milp(
-                    city, budget, tolerance, self._limit, pieces, left()
-                )
-                solved = city._native.evaluate(built, city._native.today, self._control(None))
-                more = {"approximation": Approximation(*approximation), "_baselines": others}
-                result = judged(method, solved, finished and complete, **more)
-            else:
-                starts = [other.built[city._used.segments] for other in (*others, *rivals)]
-                found = core.search(city._native, limits, self._options(left(), starts))
-                finished = found.finished and complete
-                result = judged(method, found.outcome, finished, heuristic=found.heuristic, _baselines=others)
-        if not result.converged and time_limit is not None:
-            warn(
-                f"the {method} plan is the best found before time_limit, {time_limit:g} s, ran out",
-                ConvergenceWarning,
-            )
+            result = baseline(method, left())
+        if not result.converged and result.equilibrium_gap <= ACCEPTED_GAP:
+            warn(f"the {method} plan is the best found before its time_limit ran out", ConvergenceWarning)
         return result
 
+    def _evaluate(self, built: Mask) -> _core.bike_lanes.Outcome:
+        return self._city._native.evaluate(built, self._city._native.today, make_control(self._threads))
+
     def _baseline(
-        self, name: str, budget: float, limits: _core.bike_lanes.Limits, seconds: float | None
+        self, name: str, limits: _core.bike_lanes.Limits, seconds: float | None
     ) -> _core.bike_lanes.Plan:
         core, city, left = _core.bike_lanes, self._city._native, countdown(seconds)
+        budget = limits.budget
         if name == "demand":
-            return core.demand_baseline(city, budget * METRES_PER_KM, self._control(None))
+            return core.demand_baseline(city, budget, self._control(None))
         if name == "fixed-time":
             if budget not in self._fixed_time or not self._fixed_time[budget].finished:
                 options = self._options(seconds, [])
-                self._fixed_time[budget] = core.fixed_time_baseline(city, budget * METRES_PER_KM, options)
+                self._fixed_time[budget] = core.fixed_time_baseline(city, budget, options)
             return self._fixed_time[budget]
         if self._trials is None or np.isnan(self._trials.riders_per_length).any():
             # Some time is kept for choosing among the paths tried.
