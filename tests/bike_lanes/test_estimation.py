@@ -60,15 +60,30 @@ def test_origin_totals_give_the_slopes_and_trips_that_fit(town):
     demand, counts = bl.synthetic_counts(town, 1, 0)
     origins, at = np.unique(demand.origin, return_inverse=True)
     totals = bl.OriginTotals(origins, np.bincount(at, demand.trips))
-    result = estimate(town, demand.replace(trips=1), counts, origin_totals=totals, starts=1)
+    result = estimate(town, demand.replace(trips=1), counts, origin_totals=totals)
     assert np.bincount(at, result.demand.trips) == pytest.approx(totals.trips, abs=1)
     assert result.fitted == pytest.approx(counts.flow, abs=1)
-    # Where two pairs' paths cross, no count tells who goes where; so the trips only beat the guess.
+    # Where two pairs' paths cross, no count tells who goes where; so some error must remain.
     even = (totals.trips / np.bincount(at))[at]
-    assert np.linalg.norm(result.demand.trips - demand.trips) < np.linalg.norm(even - demand.trips)
+    assert np.linalg.norm(result.demand.trips - demand.trips) < np.linalg.norm(even - demand.trips) / 3
     assert town.streets.slope(result.congestion) == pytest.approx(
         town.streets.slope(town.congestion), rel=0.03
     )
+
+
+def test_where_the_counts_say_nothing_the_estimate_is_the_middle_of_its_bounds(town):
+    bounds = bl.Congestion(0, 0, 0, 0), bl.Congestion(2e-6, 4e-7, 6e-8, 8e-6)
+    result = bl.estimate_congestion(town.streets, *bl.synthetic_counts(town), driving_paths=1, bounds=bounds)
+    assert vector(result.congestion) == pytest.approx(vector(bounds[1]) / 2, rel=0.15)
+    assert len(result.unidentified) == 4
+
+
+def test_equal_bounds_fix_a_coefficient_and_narrow_the_others(town):
+    data = bl.synthetic_counts(town, 1, 1)
+    bounds = [bl.Congestion(*[edge] * 4).replace(width=town.congestion.width) for edge in (-1e-3, 1e-3)]
+    free, held = estimate(town, *data), estimate(town, *data, bounds=bounds)
+    assert (held.congestion.width, held.standard_error[2]) == (town.congestion.width, 0)
+    assert held.standard_error[0] < free.standard_error[0] / 2
 
 
 def test_wls_a_recovers_the_slopes_and_chooses_its_penalty_on_travel_times(town):
