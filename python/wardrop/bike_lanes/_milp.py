@@ -14,7 +14,16 @@ from wardrop._stopwatch import Stopwatch
 from wardrop.bike_lanes._city import City
 
 #: The paper's stopping rule (B.3.2).
-_GAP = 1e-3
+_OPTIONS = {"mip_rel_gap": 1e-3}
+#: Once one plan is known, the work left is mostly proof, which HiGHS's own heuristics only delay.
+_PROVING = _OPTIONS | {
+    "mip_heuristic_effort": 0.0,
+    "mip_allow_restart": False,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,9 +47,9 @@ def solve_milp(
 ) -> tuple[_core.bike_lanes.Outcome, Approximation, bool]:
     """The best plan's outcome, the model's view of it, and whether the solver finished.
 
-    The model's times are approximate, so near the tolerance it errs both ways. A plan that it wrongly allows is
-    ruled out and the model solved again. Then a second pass, with the tolerance widened by the model's error,
-    looks for a better plan that it wrongly refused.
+    The model's times are approximate, so near the tolerance it errs both ways. A plan that it wrongly allows
+    is ruled out and the model solved again. Then a second pass, with the tolerance widened by the model's
+    error, looks for a better plan that it wrongly refused.
     """
     from wardrop._highs import maximise
     from wardrop.bike_lanes._milp_model import Model
@@ -52,7 +61,7 @@ def solve_milp(
         while finished:
             model = Model(city, limits, pieces, lenient)
             model.improve_on(tried, riders)
-            solved = maximise(model.programme, watch, {"mip_rel_gap": _GAP})
+            solved = maximise(model.programme, watch, _PROVING if tried else _OPTIONS)
             finished = solved.finished
             bound = bound if lenient else solved.bound
             if solved.values is None:

@@ -21,7 +21,7 @@ _LEAST_LOG_RANGE = 0.1
 
 
 class Model:
-    """With `lenient`, the tolerance is widened by what half a piece of each segment's flow does to the times."""
+    """`lenient` widens the tolerance by what half a piece of each segment's flow does to the times."""
 
     def __init__(self, city: City, limits: _core.bike_lanes.Limits, pieces: int, lenient: bool) -> None:
         streets, at = city.streets, city._used.segments
