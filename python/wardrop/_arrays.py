@@ -42,6 +42,10 @@ def as_integer(name: str, value: Any, lowest: int = 0, highest: int = 2**31 - 1)
     return whole
 
 
+def as_seed(seed: Any) -> int:
+    return as_integer("seed", seed, highest=2**64 - 1)
+
+
 def as_flag(name: str, value: Any) -> bool:
     if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
         raise InputError(f"{name} is {value!r}; it must be true or false")
@@ -51,7 +55,7 @@ def as_flag(name: str, value: Any) -> bool:
 def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}; it must be one of {', '.join(map(repr, choices))}")
-    return value
+    return str(value)
 
 
 def as_array(name: str, values: Any) -> Floats:

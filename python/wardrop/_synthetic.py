@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wardrop._arrays import Floats, as_integer
+from wardrop._arrays import Floats, as_integer, as_seed
 from wardrop._demand import Demand
 from wardrop._network import Network, Nodes
 
@@ -32,7 +32,7 @@ def synthetic_city(blocks: int = 30, *, seed: int = 0) -> tuple[Network, Demand]
         blocks: The city's side, in blocks of about 300 m. It has about 3.5 * blocks**2 links.
     """
     side = as_integer("blocks", blocks, lowest=2 * _ZONE_EVERY, highest=1000) + 1
-    random = np.random.default_rng(as_integer("seed", seed, highest=2**63 - 1))
+    random = np.random.default_rng(as_seed(seed))
     corner = np.arange(side * side).reshape(side, side)
     place = _BLOCK_KM * (
         np.column_stack(divmod(corner.ravel(), side)) + random.uniform(-0.25, 0.25, (side * side, 2))

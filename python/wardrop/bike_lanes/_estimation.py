@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, Indices, as_choice, as_floats, as_integer
+from wardrop._arrays import Floats, Indices, as_choice, as_floats, as_integer, as_seed
 from wardrop._control import ProgressCallback, countdown, make_control
 from wardrop._demand import Demand
 from wardrop._errors import ConvergenceWarning, InputError, naming, require_type, warn
@@ -111,7 +111,7 @@ def estimate_congestion(
         amount("count_error", count_error, positive=True),
         _penalties(penalties, exact, travel_times is not None),
         as_integer("starts", starts, 1, 10_000),
-        as_integer("seed", seed, highest=2**63 - 1),
+        as_seed(seed),
     )
     with naming("count", lambda index: f"number {index + 1}"):
         counted = streets._positions("count", counts.segment_id)

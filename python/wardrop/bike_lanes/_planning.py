@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wardrop import _core
-from wardrop._arrays import Floats, Mask, as_choice, as_flag, as_integer, as_number
+from wardrop._arrays import Floats, Mask, as_choice, as_flag, as_integer, as_number, as_seed
 from wardrop._control import ProgressCallback, countdown, make_control
 from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
 from wardrop._stopwatch import Stopwatch
@@ -108,7 +108,7 @@ class Planner:
         self._city = city
         self._limit = as_choice("limit", limit, LIMITS)
         self._effort = as_number("effort", effort)
-        self._seed = as_integer("seed", seed, highest=2**63 - 1)
+        self._seed = as_seed(seed)
         self._threads, self._progress = threads, progress
         self._trials: _core.bike_lanes.Trials | None = None
         self._fixed_time: dict[float, _core.bike_lanes.Plan] = {}

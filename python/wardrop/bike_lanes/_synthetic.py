@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wardrop import _synthetic
-from wardrop._arrays import as_integer, as_number
+from wardrop._arrays import as_integer, as_number, as_seed
 from wardrop._demand import Demand
 from wardrop._errors import InputError, require_type
 from wardrop._network import Nodes
@@ -82,7 +82,7 @@ def synthetic_counts(
     require_type("city", city, City)
     if not 0 < as_number("share", share) <= 1:
         raise InputError(f"share is {share}; it must be above 0 and at most 1")
-    random = np.random.default_rng(as_integer("seed", seed, highest=2**63 - 1))
+    random = np.random.default_rng(as_seed(seed))
     today, streets = evaluate(city), city.streets
     roads = np.flatnonzero(streets.length > 0)
     counted = np.sort(random.choice(roads, int(np.ceil(share * len(roads))), replace=False))

@@ -12,10 +12,9 @@ from wardrop._errors import InputError
 from wardrop._synthetic import synthetic_city
 from wardrop.assignment import Assignment
 from wardrop.cli._groups import with_groups
-from wardrop.cli._keeping import Keeping, LinksOut
-from wardrop.cli._options import Json, Plot
+from wardrop.cli._keeping import Keeping, LinksOutput
 from wardrop.cli._reading import Reading, demand_beside
-from wardrop.cli._report import Report, deliver
+from wardrop.cli._report import Report
 from wardrop.cli._solving import Solving
 from wardrop.io._results._csv import write_csv
 from wardrop.io._results._writers import link_writers
@@ -31,6 +30,7 @@ def run(
     solving: Solving,
     reading: Reading,
     keeping: Keeping,
+    output: LinksOutput,
     network: Annotated[
         Path | None,
         typer.Argument(
@@ -41,9 +41,6 @@ def run(
         Path | None,
         typer.Argument(help="A TNTP or OMX file, or a table.", show_default="a folder's demand.csv"),
     ] = None,
-    json: Json = False,
-    out: LinksOut = None,
-    plot: Plot = None,
 ) -> None:
     """Find the road flows at which no driver gains by changing route."""
     if network is None:
@@ -56,11 +53,11 @@ def run(
             raise InputError(f"{network} needs a demand: name its file after the network's")
         title, (roads, crs) = f"Road assignment of {network.name}", reading.network(network)
         trips = reading.demand(demand, roads)
-    keeping.check(context, roads, out)
+    keeping.check(context, roads, output.out)
     result = solving.assign(roads, trips, keeping.start())
     keeping.write(result, solving.threads)
     writers = link_writers(result, keeping.crs or crs, context.params)
-    deliver(context, replace(_report(title, result), writers=writers), json=json, out=out, plot=plot)
+    output.deliver(context, replace(_report(title, result), writers=writers))
 
 
 def demo_report() -> Report:

@@ -5,20 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from wardrop import bike_lanes
 from wardrop._errors import InputError
-from wardrop._progress_line import progress_line
 from wardrop.bike_lanes import City
 from wardrop.cli._bike_lanes_input import EXAMPLE_BUDGET, Files, Model
 from wardrop.cli._bike_lanes_reports import estimate_report, frontier_report, outcome_report, plan_report
 from wardrop.cli._default_command import by_default
 from wardrop.cli._groups import with_groups
-from wardrop.cli._options import Json, Out, Plot, Seed, Threads, TimeLimit, checked_out
-from wardrop.cli._report import deliver
+from wardrop.cli._options import Threads, TimeLimit, out_option
+from wardrop.cli._report import Output
+from wardrop.cli._running import Seeded
 from wardrop.io import _bike_lanes as tables
 from wardrop.io._results._geojson import coordinates_of
 
@@ -29,12 +29,6 @@ app = typer.Typer(
 
 _EXAMPLE_BUDGETS = (3.0, EXAMPLE_BUDGET, 16.0)
 _TOLERANCES = (0.05, 0.1, 0.15)
-
-MapOut = Annotated[
-    Path | None,
-    typer.Option("--out", callback=checked_out, help="Write every segment, as .csv, .json or .geojson."),
-]
-Crs = Annotated[str | None, typer.Option(help="The coordinates' system for GeoJSON, such as EPSG:26771.")]
 
 
 class Method(StrEnum):
@@ -56,19 +50,45 @@ class Estimator(StrEnum):
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(Seeded):
+    time_limit: TimeLimit = 60.0
     limit: Annotated[
         Limit,
         typer.Option(help="Whether the tolerance is on every path's time, or on all drivers' together."),
     ] = Limit.WORST
     baselines: Annotated[bool, typer.Option(help="Also make the paper's three baseline plans.")] = True
     effort: Annotated[float, typer.Option(help="Multiplies the moves that the search tries.")] = 1.0
-    seed: Seed = 0
-    time_limit: TimeLimit = 60.0
-    threads: Threads = None
 
-    def options(self) -> dict[str, Any]:
-        return vars(self) | {"limit": self.limit.value}
+
+@dataclass(frozen=True)
+class Estimating(Seeded):
+    method: Annotated[Estimator, typer.Option(help="The exact estimator, or the paper's.")] = (
+        Estimator.GAUSS_NEWTON
+    )
+    count_error: Annotated[
+        float, typer.Option(help="The least standard deviation of a count, and that of an origin's total.")
+    ] = 1.0
+    penalties: Annotated[
+        list[float] | None, typer.Option("--penalty", help="A λ for wls-a to try. Repeatable.")
+    ] = None
+    starts: Annotated[
+        int | None, typer.Option(help="Starting points.", show_default="1 to 10, by method and size")
+    ] = None
+
+
+@dataclass(frozen=True)
+class MapOutput(Output):
+    out: Annotated[Path | None, out_option("every segment", ".geojson")] = None
+    crs: Annotated[
+        str | None, typer.Option(help="The coordinates' system for GeoJSON, such as EPSG:26771.")
+    ] = None
+
+    def check(self, city: City) -> None:
+        """Refuses a map without coordinates before the solve, not after it."""
+        if self.out is not None and self.out.suffix.lower() == ".geojson":
+            coordinates_of(city.streets.network)
+        if self.plot is not None and city.streets.nodes is None:
+            raise InputError("a map needs the nodes' coordinates; give them with --nodes FILE")
 
 
 @app.command()
@@ -83,18 +103,16 @@ def plan(
     pieces: Annotated[int, typer.Option(help="The linear pieces of each curve in the MILP.")] = 12,
     search: Search,
     model: Model,
-    json: Json = False,
-    out: MapOut = None,
-    plot: Plot = None,
-    crs: Crs = None,
+    output: MapOutput,
 ) -> None:
     """Choose the cycling paths that get lanes, within a budget and a limit on congestion."""
     _require_budget(budget is not None, files)
-    city = _mappable(model.city(files), out, plot)
-    with progress_line() as progress:
-        options = search.options() | {"method": method.value, "pieces": pieces, "progress": progress}
-        result = bike_lanes.plan(city, EXAMPLE_BUDGET if budget is None else budget, tolerance, **options)
-    deliver(context, plan_report(result, crs, context.params), json=json, out=out, plot=plot)
+    city = model.city(files)
+    output.check(city)
+    budget = EXAMPLE_BUDGET if budget is None else budget
+    with search.arguments() as arguments:
+        result = bike_lanes.plan(city, budget, tolerance, method=method.value, pieces=pieces, **arguments)
+    output.deliver(context, plan_report(result, output.crs, context.params))
 
 
 @app.command()
@@ -110,17 +128,14 @@ def frontier(
     ] = None,
     search: Search,
     model: Model,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
+    output: Output,
 ) -> None:
     """Plan for every combination of budget and tolerance. The time limit is for each."""
     _require_budget(bool(budget), files)
     city = model.city(files)
-    with progress_line() as progress:
-        levels = budget or _EXAMPLE_BUDGETS, tolerance or _TOLERANCES
-        result = bike_lanes.frontier(city, *levels, progress=progress, **search.options())
-    deliver(context, frontier_report(result), json=json, out=out, plot=plot)
+    with search.arguments() as arguments:
+        result = bike_lanes.frontier(city, budget or _EXAMPLE_BUDGETS, tolerance or _TOLERANCES, **arguments)
+    output.deliver(context, frontier_report(result))
 
 
 @app.command()
@@ -135,18 +150,18 @@ def evaluate(
     ] = None,
     model: Model,
     threads: Threads = None,
-    json: Json = False,
-    out: MapOut = None,
-    plot: Plot = None,
-    crs: Crs = None,
+    output: MapOutput,
 ) -> None:
     """Ridership and driving times under lanes of your own choice."""
-    city = _mappable(model.city(files), out, plot)
+    city = model.city(files)
+    output.check(city)
     chosen = (
-        () if lanes is None else tables.read_lanes(lanes, city.streets, **files.options(tables.LANE_FIELDS))
+        ()
+        if lanes is None
+        else tables.read_lanes(lanes, city.streets, **files.options_for(tables.LANE_FIELDS))
     )
     result = bike_lanes.evaluate(city, chosen, threads=threads)
-    deliver(context, outcome_report(result, crs, context.params), json=json, out=out, plot=plot)
+    output.deliver(context, outcome_report(result, output.crs, context.params))
 
 
 @app.command()
@@ -162,20 +177,8 @@ def estimate(
     travel_times: Annotated[
         Path | None, typer.Option(help="A table of origin, destination and time, held out of the fit.")
     ] = None,
-    method: Annotated[
-        Estimator, typer.Option(help="The exact estimator, or the paper's.")
-    ] = Estimator.GAUSS_NEWTON,
-    count_error: Annotated[float, typer.Option(help="The least standard deviation of a count.")] = 1.0,
-    penalty: Annotated[list[float] | None, typer.Option(help="A λ for wls-a to try. Repeatable.")] = None,
-    starts: Annotated[
-        int | None, typer.Option(help="Starting points.", show_default="1 to 10, by method and size")
-    ] = None,
-    seed: Seed = 0,
-    time_limit: TimeLimit = None,
-    threads: Threads = None,
-    json: Json = False,
-    out: Out = None,
-    plot: Plot = None,
+    estimating: Estimating,
+    output: Output,
 ) -> None:
     """Estimate congestion from counts; and mode choice, if the trips have columns of drivers and cyclists.
 
@@ -186,10 +189,10 @@ def estimate(
         table.require("drivers", "Mode choice is estimated from both drivers and cyclists")
     drivers = files.demand("drivers" if "drivers" in table else "trips")
     if origin_totals is not None:
-        totals = tables.read_origin_totals(origin_totals, **files.options(tables.TOTAL_FIELDS))
+        totals = tables.read_origin_totals(origin_totals, **files.options_for(tables.TOTAL_FIELDS))
     if travel_times is not None:
-        times = tables.read_travel_times(travel_times, **files.options(tables.TIME_FIELDS))
-    with progress_line() as progress:
+        times = tables.read_travel_times(travel_times, **files.options_for(tables.TIME_FIELDS))
+    with estimating.arguments() as arguments:
         congestion = bike_lanes.estimate_congestion(
             files.roads,
             drivers,
@@ -197,34 +200,18 @@ def estimate(
             driving_paths=files.paths(files.driving_paths) or files.path_count,
             origin_totals=totals,
             travel_times=times,
-            method=method.value,
-            count_error=count_error,
-            penalties=penalty or None,
-            starts=starts,
-            seed=seed,
-            time_limit=time_limit,
-            threads=threads,
-            progress=progress,
+            **arguments,
         )
     modes = None
     if "cyclists" in table:
         city = files.city(congestion.congestion, bike_lanes.Utilities())
         with table.locating("pair"):
             modes = bike_lanes.estimate_utilities(
-                city, drivers.trips, table.numbers("cyclists"), threads=threads
+                city, drivers.trips, table.numbers("cyclists"), threads=estimating.threads
             )
-    deliver(context, estimate_report(congestion, modes), json=json, out=out, plot=plot)
+    output.deliver(context, estimate_report(congestion, modes))
 
 
 def _require_budget(given: bool, files: Files) -> None:
     if not given and not files.is_example:
         raise InputError("say how many kilometres of new lanes may be built, with --budget")
-
-
-def _mappable(city: City, out: Path | None, plot: Path | None) -> City:
-    """Refuses a map without coordinates before the solve, not after it."""
-    if out is not None and out.suffix.lower() == ".geojson":
-        coordinates_of(city.streets.network)
-    if plot is not None and city.streets.nodes is None:
-        raise InputError("a map needs the nodes' coordinates; give them with --nodes FILE")
-    return city

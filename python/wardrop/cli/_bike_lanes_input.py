@@ -15,12 +15,12 @@ from wardrop._errors import InputError, naming
 from wardrop._ids import positions
 from wardrop.assignment import Paths
 from wardrop.bike_lanes import City, Congestion, Counts, Streets, Utilities
-from wardrop.cli._table_options import Column, Decimal, Encoding, Sheet, table_options
+from wardrop.cli._table_options import TableFlags
 from wardrop.io import _bike_lanes as tables
 from wardrop.io._results._csv import write_csv
 from wardrop.io._roads._fields import NODE_FIELDS
 from wardrop.io._roads._list_readers import read_nodes
-from wardrop.io._tables import Fields, Table, TableOptions, read_table, share_columns
+from wardrop.io._tables import Fields, Table, TableOptions, read_table
 
 EXAMPLE_BUDGET = 8.0
 
@@ -38,7 +38,7 @@ _Coefficients = TypeVar("_Coefficients", Congestion, Utilities)
 
 
 @dataclass(frozen=True)
-class Files:
+class Files(TableFlags):
     streets: Annotated[
         Path | None,
         typer.Argument(help="A table with one row a directed segment.", show_default="a synthetic city"),
@@ -56,16 +56,9 @@ class Files:
     ] = None
     path_count: Annotated[int, typer.Option(help="The driving paths to generate for each pair.")] = 3
     lane_width: Annotated[float, typer.Option(help="The metres that a bike lane takes from cars.")] = 3.0
-    column: Column = None
-    encoding: Encoding = None
-    decimal: Decimal = None
-    sheet: Sheet = None
 
-    def options(self, fields: Fields) -> TableOptions:
-        """Those for the table with these fields."""
-        options = table_options(self.column, self.encoding, self.decimal, self.sheet)
-        options["columns"] = share_columns(options["columns"], fields, *_ALL_FIELDS)[0]
-        return options
+    def options_for(self, fields: Fields) -> TableOptions:
+        return self.options(fields, *_ALL_FIELDS)
 
     @property
     def is_example(self) -> bool:
@@ -79,17 +72,17 @@ class Files:
 
     @cached_property
     def roads(self) -> Streets:
-        nodes = None if self.nodes is None else read_nodes(self.nodes, **self.options(NODE_FIELDS))
+        nodes = None if self.nodes is None else read_nodes(self.nodes, **self.options_for(NODE_FIELDS))
         if self.is_example or self.streets is None:
             example = self._example.streets
             return example.replace(lane_width=self.lane_width, nodes=nodes or example.nodes)
-        options = self.options(tables.STREET_FIELDS)
+        options = self.options_for(tables.STREET_FIELDS)
         return tables.read_streets(self.streets, nodes=nodes, lane_width=self.lane_width, **options)
 
     @cached_property
     def trip_table(self) -> Table:
         source = example_trips(self._example) if self.is_example or self.trips is None else self.trips
-        return read_table(source, tables.TRIP_FIELDS, **self.options(tables.TRIP_FIELDS))
+        return read_table(source, tables.TRIP_FIELDS, **self.options_for(tables.TRIP_FIELDS))
 
     def demand(self, field: str = "trips") -> Demand:
         demand = tables.demand_from(self.trip_table, field)
@@ -100,12 +93,12 @@ class Files:
         return demand
 
     def paths(self, file: Path | None) -> Paths | None:
-        options = self.options(tables.PATH_FIELDS)
+        options = self.options_for(tables.PATH_FIELDS)
         return None if file is None else tables.read_paths(file, streets=self.roads, **options)
 
     def counts(self, file: Path | None) -> Counts:
         if file is not None:
-            return tables.read_counts(file, streets=self.roads, **self.options(tables.COUNT_FIELDS))
+            return tables.read_counts(file, streets=self.roads, **self.options_for(tables.COUNT_FIELDS))
         if not self.is_example:
             raise InputError("give a table of segment_id and flow with --counts")
         return bike_lanes.synthetic_counts(self._example)[1]

@@ -12,16 +12,16 @@ from wardrop._errors import InputError
 from wardrop._extras import import_extra
 from wardrop._network import Network
 from wardrop.assignment import Assignment
-from wardrop.cli._options import checked_out
-from wardrop.cli._report import check_not_input
+from wardrop.cli._options import out_option
+from wardrop.cli._report import Output, check_not_input
 from wardrop.io._atomic import check_writable
 from wardrop.io._results._saved import load_result, save_result
 from wardrop.io._results._writers import check_suits, write_result
 
-LinksOut = Annotated[
-    Path | None,
-    typer.Option("--out", callback=checked_out, help="Write the links as .csv, .json, .geojson or .tntp."),
-]
+
+@dataclass(frozen=True)
+class LinksOutput(Output):
+    out: Annotated[Path | None, out_option("the links", ".geojson", ".tntp")] = None
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,25 +11,20 @@ from wardrop._errors import InputError
 from wardrop.io._atomic import check_writable
 from wardrop.plot._figure import check_can_save
 
-_TABLES = (".csv", ".json")
-_LINKS = (".geojson", ".tntp")
 
+def out_option(what: str, *further: str) -> Any:
+    """`--out`, for .csv, .json and any `further` suffixes."""
+    suffixes = (".csv", ".json", *further)
+    formats = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
 
-def checked_out(path: Path | None) -> Path | None:
-    """For commands that also write links. Each refuses the formats that it does not have when it writes."""
-    return _checked(path, (*_TABLES, *_LINKS))
+    def checked(path: Path | None) -> Path | None:
+        if path is not None:
+            check_writable(path)
+            if path.suffix.lower() not in suffixes:
+                raise InputError(f"cannot write {path}: its name must end in {formats}")
+        return path
 
-
-def _checked_table(path: Path | None) -> Path | None:
-    return _checked(path, _TABLES)
-
-
-def _checked(path: Path | None, suffixes: tuple[str, ...]) -> Path | None:
-    if path is not None:
-        check_writable(path)
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"cannot write {path}: its name must end in .csv or .json, or as --help says")
-    return path
+    return typer.Option("--out", callback=checked, help=f"Write {what}, as {formats}.")
 
 
 def _checked_plot(path: Path | None) -> Path | None:
@@ -39,10 +34,7 @@ def _checked_plot(path: Path | None) -> Path | None:
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
-Out = Annotated[
-    Path | None,
-    typer.Option("--out", callback=_checked_table, help="Write the whole result, as .csv or .json."),
-]
+Out = Annotated[Path | None, out_option("the whole result")]
 Plot = Annotated[
     Path | None, typer.Option("--plot", callback=_checked_plot, help="Draw a .png, .svg or .pdf file.")
 ]

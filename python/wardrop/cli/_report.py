@@ -60,23 +60,17 @@ class Output:
     plot: Plot = None
 
     def deliver(self, context: typer.Context, report: Report) -> None:
-        deliver(context, report, json=self.json, out=self.out, plot=self.plot)
-
-
-def deliver(
-    context: typer.Context, report: Report, *, json: bool, out: Path | None, plot: Path | None
-) -> None:
-    """Write the files asked for, print the result, and end with the right exit status."""
-    if out is not None:
-        write_out(context, out, report.table, report.content, report.writers)
-    if plot is not None:
-        save(report.figure(), plot)
-    if json:
-        print(json_document(report.content(), context.params))
-    else:
-        print_report(report)
-    if not report.converged:
-        raise typer.Exit(NOT_CONVERGED)
+        """Write the files asked for, print the result, and end with the right exit status."""
+        if self.out is not None:
+            write_out(context, self.out, report.table, report.content, report.writers)
+        if self.plot is not None:
+            save(report.figure(), self.plot)
+        if self.json:
+            print(json_document(report.content(), context.params))
+        else:
+            print_report(report)
+        if not report.converged:
+            raise typer.Exit(NOT_CONVERGED)
 
 
 def print_report(report: Report) -> None:
@@ -118,8 +112,6 @@ def write_out(
         ".json": lambda path: write_json(path, content(), context.params),
         **(writers or {}),
     }
-    if path.suffix.lower() not in formats:
-        raise InputError(f"cannot write {path}: for this command its name must end in {', '.join(formats)}")
     check_not_input(context, path, "out")
     formats[path.suffix.lower()](path)
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
 
 from wardrop._demand import Demand
 from wardrop._network import Network
-from wardrop._progress_line import progress_line
 from wardrop.assignment import Assignment, assign
 from wardrop.assignment._solve import METHODS
-from wardrop.cli._options import Threads, TimeLimit
+from wardrop.cli._running import Running
 
 
 def _option(metavar: str, text: str, **settings: Any) -> Any:
@@ -20,7 +19,7 @@ def _option(metavar: str, text: str, **settings: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Solving:
+class Solving(Running):
     gap: Annotated[
         float | None, _option("NUMBER", "The relative gap to reach.", show_default="1e-8; Frank-Wolfe 1e-4")
     ] = None
@@ -29,12 +28,9 @@ class Solving:
     demand_factor: Annotated[float, _option("NUMBER", "Multiplies all trips.")] = 1
     unreachable: Annotated[str, _option("CHOICE", "Trips without a route: error or skip.")] = "error"
     max_iterations: Annotated[int, _option("COUNT", "Return the best result so far after these.")] = 10_000
-    time_limit: TimeLimit = None
-    threads: Threads = None
 
     def assign(self, network: Network, demand: Demand, warm_start: Assignment | None = None) -> Assignment:
-        options = asdict(self)
-        if (factor := options.pop("demand_factor")) != 1:
-            demand = demand.scaled(factor)
-        with progress_line() as progress:
-            return assign(network, demand, warm_start=warm_start, progress=progress, **options)
+        with self.arguments() as arguments:
+            if (factor := arguments.pop("demand_factor")) != 1:
+                demand = demand.scaled(factor)
+            return assign(network, demand, warm_start=warm_start, **arguments)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, Indices, as_floats, as_integer, as_number
+from wardrop._arrays import Floats, Indices, as_floats, as_integer, as_number, as_seed
 from wardrop._control import ProgressCallback, make_control
 from wardrop._errors import ConvergenceWarning, InputError, require_type, warn
 from wardrop._frozen import Result
@@ -120,7 +120,7 @@ def simulate(
         list(dict.fromkeys(as_integer("behaviour", number, 1, 9) for number in numbers)), np.int32
     )
     replications = as_integer("replications", replications, 2, 10**7)
-    seed = as_integer("seed", seed, highest=2**64 - 1)
+    seed = as_seed(seed)
     with lots._naming():
         found = _core.park_and_ride.simulate(
             lots._native,

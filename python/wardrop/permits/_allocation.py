@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wardrop import _core
-from wardrop._arrays import Floats, as_choice, as_integer
+from wardrop._arrays import Floats, as_choice, as_integer, as_seed
 from wardrop._control import ProgressCallback
 from wardrop._errors import ConvergenceWarning, InfeasibleError, InputError, warn
 from wardrop._frozen import Result
@@ -86,7 +86,7 @@ class Searcher:
         self._silent = Solver(city, controls(threads, time_limit, None))
         self._watch = Stopwatch(time_limit, progress)
         self._method = as_choice("method", method, METHODS)
-        self.seed = as_integer("seed", seed, highest=2**64 - 1)
+        self.seed = as_seed(seed)
         self._most = np.floor(city.groups.people) * city.groups.internal
         usual = np.clip(30 * np.count_nonzero(self._most), 600, 6000)
         self._evaluations = as_integer("evaluations", usual if evaluations is None else evaluations, 1, 10**6)

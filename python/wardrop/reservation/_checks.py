@@ -5,12 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wardrop._arrays import Floats, as_integer, as_number
+from wardrop._arrays import Floats, as_number
 from wardrop._errors import InputError
-
-
-def as_seed(seed: object) -> int:
-    return as_integer("seed", seed, highest=2**64 - 1)
 
 
 def as_within(name: str, value: object, lowest: float, highest: float, unit: str = "") -> float:

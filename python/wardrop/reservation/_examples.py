@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from wardrop._arrays import as_integer
-from wardrop.reservation._checks import as_seed, as_within
+from wardrop._arrays import as_integer, as_seed
+from wardrop.reservation._checks import as_within
 from wardrop.reservation._lots import Lots
 
 #: In square metres.

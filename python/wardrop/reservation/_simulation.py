@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wardrop import _core
-from wardrop._arrays import Floats, as_integer, as_number
+from wardrop._arrays import Floats, as_integer, as_number, as_seed
 from wardrop._control import ProgressCallback, make_control
 from wardrop._errors import ConvergenceWarning, require_type, warn
 from wardrop._frozen import Result
 from wardrop._ids import Ids
-from wardrop.reservation._checks import as_seed
 from wardrop.reservation._customers import Customers, as_customers
 from wardrop.reservation._fields import as_matrix, frame, from_matrix
 from wardrop.reservation._lots import Lots
