@@ -8,10 +8,8 @@
 #include "wardrop/assignment/assign.hpp"
 #include "wardrop/assignment/shortest_paths.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::assignment {
 namespace {
-
-using namespace assignment;
 
 void translate(std::exception_ptr failure) {
     try {
@@ -123,7 +121,7 @@ void bind_analysis(py::module_ module) {
 
 }  // namespace
 
-void bind_assignment(py::module_ module) {
+void bind(py::module_ module) {
     bind_inputs(module);
     bind_results(module);
     bind_analysis(module);
@@ -149,4 +147,4 @@ void bind_assignment(py::module_ module) {
         "network"_a, "classes"_a, "optimum"_a, "paths"_a, "control"_a, ReleaseGil());
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::assignment

@@ -5,10 +5,8 @@
 #include "assignment.hpp"
 #include "wardrop/assignment/derivatives.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::assignment {
 namespace {
-
-using namespace assignment;
 
 /// The link parameters, in the order of their declaration.
 using LinkColumns = std::array<Vector, 7>;
@@ -48,4 +46,4 @@ void bind_derivatives(py::module_ module) {
              ReleaseGil());
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::assignment

@@ -2,10 +2,8 @@
 #include "wardrop/bike_lanes/estimation.hpp"
 #include "wardrop/bike_lanes/plan.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::bike_lanes {
 namespace {
-
-using namespace bike_lanes;
 
 // Results cross as the keyword arguments of their Python classes.
 py::dict fields(const Outcome& outcome) {
@@ -48,7 +46,7 @@ void bind_estimation(py::module_& module) {
 
 }  // namespace
 
-void bind_bike_lanes(py::module_ module) {
+void bind(py::module_ module) {
     using assignment::Paths;
     py::class_<Streets>(module, "Streets").def(py::init<Vector, Vector, Mask, Mask>());
     py::class_<Utilities>(module, "Utilities").def(py::init<double, double, double, double, double>());
@@ -93,4 +91,4 @@ void bind_bike_lanes(py::module_ module) {
     bind_estimation(module);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::bike_lanes

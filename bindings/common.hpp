@@ -7,7 +7,7 @@
 #include "wardrop/numerics/control.hpp"
 #include "wardrop/numerics/errors.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop {
 
 namespace py = pybind11;
 using namespace py::literals;
@@ -18,19 +18,16 @@ using ReleaseGil = py::call_guard<py::gil_scoped_release>;
 py::object to_python(const InputError& error);
 
 void bind_numerics(py::module_ module);
-
-void bind_io(py::module_ module);
-
 void bind_network(py::module_ module);
-void bind_assignment(py::module_ module);
 
-void bind_bike_lanes(py::module_ module);
+// clang-format off
+namespace assignment { void bind(py::module_ module); }
+namespace bike_lanes { void bind(py::module_ module); }
+namespace commute { void bind(py::module_ module); }
+namespace io { void bind(py::module_ module); }
+namespace park_and_ride { void bind(py::module_ module); }
+namespace permits { void bind(py::module_ module); }
+namespace reservation { void bind(py::module_ module); }
+// clang-format on
 
-void bind_commute(py::module_ module);
-
-void bind_permits(py::module_ module);
-void bind_reservation(py::module_ module);
-
-void bind_park_and_ride(py::module_ module);
-
-}  // namespace wardrop::bindings
+}  // namespace wardrop

@@ -3,10 +3,8 @@
 #include "wardrop/commute/first_best.hpp"
 #include "wardrop/commute/profile.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::commute {
 namespace {
-
-using namespace commute;
 
 // Results cross as the keyword arguments of their Python classes.
 py::dict fields(const Equilibrium& state) {
@@ -47,7 +45,7 @@ auto as_fields(Result (*solve)(Arguments...)) {
 
 }  // namespace
 
-void bind_commute(py::module_ module) {
+void bind(py::module_ module) {
     py::class_<TimeValues>(module, "TimeValues")
         .def(py::init<double, double, double>(), "value_of_time"_a, "early_penalty"_a, "late_penalty"_a);
     py::class_<Corridors>(module, "Corridors")
@@ -76,4 +74,4 @@ void bind_commute(py::module_ module) {
         "corridors"_a, "origin"_a, "racers"_a, "unreserved_cost"_a, "holders"_a, "reserved_cost"_a);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::commute

@@ -7,7 +7,7 @@
 #include "wardrop/io/cells.hpp"
 #include "wardrop/io/trips.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::io {
 namespace {
 
 using Offsets = py::array_t<io::Offset, py::array::c_style>;
@@ -33,11 +33,11 @@ std::span<const io::Offset> span_of(const Offsets& offsets) {
 
 }  // namespace
 
-void bind_io(py::module_ module) {
+void bind(py::module_ module) {
     module.def(
         "split_rows",
         [](std::string_view text, char delimiter) {
-            io::Rows rows = without_gil([&] { return io::split_rows(text, delimiter); });
+            Rows rows = without_gil([&] { return split_rows(text, delimiter); });
             return py::make_tuple(adopt(rows.begin), adopt(rows.end), adopt(rows.first_cell),
                                   adopt(rows.line));
         },
@@ -45,19 +45,18 @@ void bind_io(py::module_ module) {
     module.def(
         "scan_numbers",
         [](std::string_view text, const Offsets& begin, const Offsets& end) {
-            io::Numbers numbers =
-                without_gil([&] { return io::scan_numbers(text, span_of(begin), span_of(end)); });
+            Numbers numbers = without_gil([&] { return scan_numbers(text, span_of(begin), span_of(end)); });
             return py::make_tuple(adopt(numbers.value), adopt(numbers.form));
         },
         "text"_a, "begin"_a, "end"_a);
     module.def(
         "scan_trips",
         [](std::string_view text) {
-            io::TripEntries entries = without_gil([&] { return io::scan_trips(text); });
+            TripEntries entries = without_gil([&] { return scan_trips(text); });
             return py::make_tuple(adopt(entries.origin), adopt(entries.destination), adopt(entries.trips),
                                   adopt(entries.line), adopt(entries.block_origin));
         },
         "text"_a);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::io

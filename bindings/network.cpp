@@ -5,7 +5,7 @@
 #include "common.hpp"
 #include "wardrop/network/demand.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop {
 
 void bind_network(py::module_ module) {
     py::class_<Links>(module, "Links")
@@ -30,4 +30,4 @@ void bind_network(py::module_ module) {
         .def(py::init<IndexVector, IndexVector, Vector>(), "origin"_a, "destination"_a, "trips"_a);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop

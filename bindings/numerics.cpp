@@ -6,7 +6,7 @@
 #include "wardrop/numerics/errors.hpp"
 #include "wardrop/numerics/threads.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop {
 namespace {
 
 py::object error_type(const char* name) {
@@ -58,4 +58,4 @@ void bind_numerics(py::module_ module) {
     module.def("usable_threads", &usable_threads, "requested"_a);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop

@@ -5,10 +5,8 @@
 #include "wardrop/park_and_ride/simulation.hpp"
 #include "wardrop/park_and_ride/sizing.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::park_and_ride {
 namespace {
-
-using namespace park_and_ride;
 
 EquilibriumOptions equilibrium_options(bool bisection, const Control& control) {
     return {bisection ? EquilibriumMethod::bisection : EquilibriumMethod::newton, control};
@@ -114,11 +112,11 @@ void bind_simulation(py::module_ module) {
 
 }  // namespace
 
-void bind_park_and_ride(py::module_ module) {
+void bind(py::module_ module) {
     bind_lots(module);
     bind_equilibrium(module);
     bind_sizing(module);
     bind_simulation(module);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::park_and_ride

@@ -1,9 +1,7 @@
 #include "common.hpp"
 #include "wardrop/permits/allocation.hpp"
 
-namespace wardrop::bindings {
-
-using namespace permits;
+namespace wardrop::permits {
 
 namespace {
 
@@ -90,10 +88,10 @@ void bind_allocation(py::module_ module) {
 
 }  // namespace
 
-void bind_permits(py::module_ module) {
+void bind(py::module_ module) {
     bind_city(module);
     bind_equilibrium(module);
     bind_allocation(module);
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::permits

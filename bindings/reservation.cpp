@@ -4,10 +4,8 @@
 #include "common.hpp"
 #include "wardrop/reservation/design.hpp"
 
-namespace wardrop::bindings {
+namespace wardrop::reservation {
 namespace {
-
-using namespace reservation;
 
 void bind_inputs(py::module_ module) {
     py::class_<Lots>(module, "Lots")
@@ -82,7 +80,7 @@ void bind_results(py::module_ module) {
 
 }  // namespace
 
-void bind_reservation(py::module_ module) {
+void bind(py::module_ module) {
     bind_inputs(module);
     bind_results(module);
     module.def("simulate",
@@ -96,4 +94,4 @@ void bind_reservation(py::module_ module) {
                "failure_rate"_a, "options"_a, "control"_a, ReleaseGil());
 }
 
-}  // namespace wardrop::bindings
+}  // namespace wardrop::reservation

@@ -12,7 +12,7 @@ namespace {
 
 // The next round corrects what a rough solve leaves.
 constexpr double rough_residual = 0.02;
-constexpr int most_iterations = 40;
+constexpr int most_rough_iterations = 40;
 constexpr int most_attempts = 4;
 // One step takes a mode down to no less than this share of what the present costs call for.
 constexpr double least_share_kept = 0.01;
@@ -84,7 +84,8 @@ public:
              ++attempt) {
             rerouting.factorize(stiffness, monitor_);
             const Linearisation model{drivers_, rerouting, tangents_.slope, elasticity_};
-            const auto response = model.respond(none, surcharge, rough_residual, most_iterations, monitor_);
+            const auto response =
+                model.respond(none, surcharge, rough_residual, most_rough_iterations, monitor_);
             amounts = response.amounts;
             const double cut =
                 bound_drivers(response.drivers) + stiffen(rerouting.basis(), amounts, stiffness);

@@ -8,7 +8,7 @@ namespace wardrop::assignment {
 namespace {
 
 // With the ceiling on delays, these keep every product and sum of a solve finite.
-constexpr Rule modest{0, 1e50, "from 0 to 1e50"};
+constexpr Rule modest_amount{0, 1e50, "from 0 to 1e50"};
 constexpr Rule modest_factor{1e-20, 1e20, "above zero (from 1e-20 to 1e20)"};
 constexpr Rule utility{-1e50, 1e50, "a finite number (within 1e50)"};
 
@@ -48,7 +48,7 @@ void validate(const UserClass& user_class) {
     require("toll_weight", user_class.toll_weight.value_or(0), rule::non_negative);
     require("distance_weight", user_class.distance_weight.value_or(0), rule::non_negative);
     require("car_equivalents", user_class.car_equivalents, modest_factor);
-    require_each("pair", "trips", user_class.demand.trips(), modest);
+    require_each("pair", "trips", user_class.demand.trips(), modest_amount);
     if (user_class.modes) validate_modes(*user_class.modes, user_class.demand.pair_count());
 }
 
@@ -66,7 +66,7 @@ Traffic::Traffic(const Network& network, const UserClass& given)
 
     const Links& links = network.links();
     fixed_cost.head(network.link_count()) = cost_of_toll * links.toll + cost_of_length * links.length;
-    require_each("link", "the cost of toll and length", fixed_cost, modest);
+    require_each("link", "the cost of toll and length", fixed_cost, modest_amount);
     for (Index link = 0; link < network.link_count(); ++link) {
         if (links.closed[link] || (allowed.size() > 0 && !allowed[link])) fixed_cost[link] = infinity;
     }
@@ -74,7 +74,7 @@ Traffic::Traffic(const Network& network, const UserClass& given)
         const double penalty = network.turns().penalty[turn];
         if (penalty == infinity) {
             fixed_cost[turn_element(network, turn)] = infinity;
-        } else if (!modest.allows(penalty)) {
+        } else if (!modest_amount.allows(penalty)) {
             throw InputError("turn", turn,
                              "penalty is " + to_text(penalty) + "; to ban the turn, make it infinite");
         }

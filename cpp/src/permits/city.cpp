@@ -10,7 +10,7 @@ namespace {
 
 // Wide enough for any currency, and narrow enough that no product of them overflows.
 constexpr Rule minutes{0, 1e6, "from 0 to a million minutes"};
-constexpr Rule amount{0, 1e12, "from 0 to 1e12"};
+constexpr Rule money{0, 1e12, "from 0 to 1e12"};
 constexpr Rule rate{1e-9, 1e9, "from 1e-9 to 1e9"};
 constexpr Rule growth{0, 1e6, "from 0 to a million"};
 constexpr Rule exponent{0.1, 100, "from 0.1 to 100"};
@@ -35,7 +35,7 @@ Network with_nodes_as_zones(const Network& roads) {
             "tolls by its own value of time");
     }
     require_each("link", "free_flow_time", roads.links().free_flow_time, minutes);
-    require_each("link", "toll", roads.links().toll, amount);
+    require_each("link", "toll", roads.links().toll, money);
     NetworkOptions options;
     options.no_through = roads.no_through();
     options.turns = roads.turns();
@@ -47,7 +47,7 @@ Network with_nodes_as_zones(const Network& roads) {
 void validate(const Paths& paths) {
     const Index count = paths.time.size();
     check("link", "time", paths.time, count, minutes);
-    check("link", "fare", paths.fare, count, amount);
+    check("link", "fare", paths.fare, count, money);
     require_size("link", "walking", paths.walking.size(), count);
 }
 
@@ -63,7 +63,7 @@ void validate(const Lots& lots) {
                                  "; it must be a whole number from 0 to 50,000, or inf for no limit");
         }
     }
-    check("lot", "fee", lots.fee, count, amount);
+    check("lot", "fee", lots.fee, count, money);
     check("lot", "search_time", lots.search_time, count, minutes);
     check("lot", "search_growth", lots.search_growth, count, growth);
     check("lot", "search_power", lots.search_power, count, exponent);

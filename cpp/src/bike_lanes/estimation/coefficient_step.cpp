@@ -9,9 +9,9 @@ namespace wardrop::bike_lanes {
 namespace {
 
 /// In scaled units. The prior is taken to reach this far past each bound, so that it is finite on them.
-constexpr double margin = 1e-11;
-constexpr int most_iterations = 100;
-constexpr double settled = 1e-8;
+constexpr double barrier_margin = 1e-11;
+constexpr int most_barrier_steps = 100;
+constexpr double settled_strain = 1e-8;
 
 }  // namespace
 
@@ -19,7 +19,7 @@ double bounds_loss(const Problem& problem, const Vector& coefficients) {
     double loss = 0;
     for (Index at = 0; at < problem.lower.size(); ++at) {
         for (const double room : {coefficients[at] - problem.lower[at], problem.upper[at] - coefficients[at]})
-            loss -= 2 * std::log(std::max(room, 0.0) + margin);
+            loss -= 2 * std::log(std::max(room, 0.0) + barrier_margin);
     }
     return loss;
 }
@@ -28,12 +28,12 @@ CoefficientStep step_coefficients(const Problem& problem, const Vector& start, c
                                   const Vector& gradient) {
     CoefficientStep step{start, curvature};
     Vector& point = step.coefficients;
-    for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    for (int iteration = 0; iteration < most_barrier_steps; ++iteration) {
         Vector slope = gradient + curvature * (point - start);
         Vector stiffness = Vector::Zero(point.size());
         for (Index at = 0; at < problem.lower.size(); ++at) {
-            const double below = 1 / (std::max(point[at] - problem.lower[at], 0.0) + margin);
-            const double above = 1 / (std::max(problem.upper[at] - point[at], 0.0) + margin);
+            const double below = 1 / (std::max(point[at] - problem.lower[at], 0.0) + barrier_margin);
+            const double above = 1 / (std::max(problem.upper[at] - point[at], 0.0) + barrier_margin);
             slope[at] += above - below;
             stiffness[at] = below * below + above * above;
         }
@@ -50,7 +50,7 @@ CoefficientStep step_coefficients(const Problem& problem, const Vector& start, c
         // This damping keeps Newton's method inside a logarithmic barrier, and makes it descend.
         const double strain = std::sqrt(change.dot(stiffness.cwiseProduct(change)));
         point += change / (1 + strain);
-        if (!(strain * strain > settled)) break;
+        if (!(strain * strain > settled_strain)) break;
     }
     return step;
 }

@@ -12,7 +12,7 @@
 namespace wardrop::bike_lanes {
 namespace {
 
-constexpr Index most_iterations = 100;
+constexpr Index most_newton_steps = 100;
 /// A step that lowers the loss by less changes no estimate by more than a seventh of its error.
 constexpr double settled_loss = 0.02;
 constexpr double settled_loss_per_free_pair = 1e-4;
@@ -57,7 +57,7 @@ Fit GaussNewton::descend(Point point) {
     double damping = first_damping;
     bool converged = false, has_failed = false;
     Index iteration = 0;
-    while (!converged && iteration < most_iterations && !monitor_.should_stop()) {
+    while (!converged && iteration < most_newton_steps && !monitor_.should_stop()) {
         monitor_.report({.stage = "Gauss-Newton step", .step = ++iteration});
         const Jacobian jacobian(problem_, prior_, point, monitor_);
         while (!converged && !monitor_.should_stop()) {

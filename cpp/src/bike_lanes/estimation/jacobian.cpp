@@ -11,8 +11,8 @@ namespace {
 
 /// As many iterations as pass over about this many links of paths, within a range.
 constexpr Index inner_work = 1'000'000'000;
-constexpr Index fewest_iterations = 100;
-constexpr Index most_iterations = 1000;
+constexpr Index fewest_inner_iterations = 100;
+constexpr Index most_inner_iterations = 1000;
 /// The last iterations must together have gained this share of what all have.
 constexpr double least_recent_share = 1e-3;
 constexpr Index recent = 10;
@@ -51,8 +51,8 @@ Vector Jacobian::backward(const Vector& weight) const {
 }
 
 Vector Jacobian::solve(const Vector& right, const Matrix& removed, double ridge, double slack) const {
-    const Index iterations =
-        std::clamp(inner_work / (1 + newcomers_->paths.entries()), fewest_iterations, most_iterations);
+    const Index iterations = std::clamp(inner_work / (1 + newcomers_->paths.entries()),
+                                        fewest_inner_iterations, most_inner_iterations);
     Vector solution = Vector::Zero(right.size()), left = right, direction = right;
     double size = left.squaredNorm(), gain = 0, earlier_gain = 0;
     for (Index iteration = 1; iteration <= iterations && size > ridge * slack; ++iteration) {

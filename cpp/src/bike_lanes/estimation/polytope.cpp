@@ -7,7 +7,7 @@ namespace wardrop::bike_lanes {
 namespace {
 
 /// Relative to a point's length.
-constexpr double rounding = 1e-13;
+constexpr double face_rounding = 1e-13;
 constexpr double on_a_face = 1e-10;
 constexpr int most_faces_tried = 1000;
 
@@ -50,11 +50,11 @@ Split split(const Vector& vector, const std::vector<Face>& faces) {
 bool reach(Face face, double shortfall, std::vector<Face>& faces, Vector& step) {
     while (true) {
         const auto [weight, rest] = split(face.normal, faces);
-        const bool can_move = std::ssize(faces) < step.size() && rest.norm() > rounding;
+        const bool can_move = std::ssize(faces) < step.size() && rest.norm() > face_rounding;
         double length = can_move ? shortfall / rest.squaredNorm() : infinity;
         Index leaving = -1;
         for (Index at = 0; at < weight.size(); ++at) {
-            if (!(weight[at] > rounding && faces[at].multiplier / weight[at] < length)) continue;
+            if (!(weight[at] > face_rounding && faces[at].multiplier / weight[at] < length)) continue;
             length = faces[at].multiplier / weight[at];
             leaving = at;
         }
@@ -94,7 +94,7 @@ std::optional<Vector> Polytope::nearest(const Vector& target, const Matrix& whit
         const Vector point = target + whitening * step;
         Index row = 0;
         const double shortfall = (floor_ - rows_ * point).maxCoeff(&row);
-        if (shortfall <= rounding * (point.norm() + target.norm())) return point;
+        if (shortfall <= face_rounding * (point.norm() + target.norm())) return point;
         const Vector normal = rows_.row(row) * whitening;
         if (!reach({normal.normalized(), 0}, shortfall / normal.norm(), faces, step)) break;
     }
@@ -107,7 +107,7 @@ Matrix Polytope::along_faces(const Vector& one, const Vector& other) const {
     for (Index row = 0; row < slack.size(); ++row) {
         if (slack[row] >= on_a_face) continue;
         const Vector rest = rows_.row(row) * projection;
-        if (rest.squaredNorm() > rounding) projection -= rest * rest.transpose() / rest.squaredNorm();
+        if (rest.squaredNorm() > face_rounding) projection -= rest * rest.transpose() / rest.squaredNorm();
     }
     return projection;
 }

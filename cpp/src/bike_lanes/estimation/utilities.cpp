@@ -10,10 +10,10 @@ namespace {
 
 constexpr Index parameter_count = 5;
 constexpr Index mode_count = 3;
-constexpr Index most_iterations = 200;
+constexpr Index most_likelihood_steps = 200;
 /// The rise in log-likelihood that a last Newton step may still promise, for each trip.
-constexpr double settled = 1e-15;
-constexpr double rounding = 1e-13;
+constexpr double settled_rise = 1e-15;
+constexpr double likelihood_rounding = 1e-13;
 /// A standard error that moves a typical utility by this much leaves the parameter open.
 constexpr double largest_error = 10;
 
@@ -74,11 +74,12 @@ UtilityEstimate estimate_utilities(const City& city, MatrixView mode_trips, cons
     while (true) {
         const Matrix whitening = Spectrum(here.information).whitening();
         Vector step = whitening * (whitening.transpose() * here.gradient);
-        estimate.converged = here.gradient.dot(step) <= settled * trips;
-        if (estimate.converged || estimate.iterations == most_iterations || monitor.should_stop()) break;
+        estimate.converged = here.gradient.dot(step) <= settled_rise * trips;
+        if (estimate.converged || estimate.iterations == most_likelihood_steps || monitor.should_stop())
+            break;
         monitor.report({.stage = "likelihood step", .step = ++estimate.iterations});
         Likelihood next = likelihood(attributes, mode_trips, values + step);
-        while (next.value < here.value - rounding * trips)
+        while (next.value < here.value - likelihood_rounding * trips)
             next = likelihood(attributes, mode_trips, values + (step /= 2));
         values += step;
         here = std::move(next);

@@ -13,7 +13,7 @@ constexpr Index most_watched = 1024;
 constexpr Index most_added = 32;
 constexpr Index most_renewed = 8;
 /// Keeps rounding on the safe side of the tolerance.
-constexpr double margin = 1e-6;
+constexpr double tolerance_margin = 1e-6;
 constexpr double largest_log_odds = 300;
 
 }  // namespace
@@ -116,7 +116,7 @@ void Surrogate::watch(const Outcome& exact, const assignment::Derivatives& deriv
     for (const auto& [row, effect] : rows) effect_.row(row) = effect.cast<float>();
     excess_.resize(effect_.rows());
     for (Index row = 0; row < excess_.size(); ++row)
-        excess_[row] = static_cast<float>(delay(watched_[row]) - limits_.tolerance + margin);
+        excess_[row] = static_cast<float>(delay(watched_[row]) - limits_.tolerance + tolerance_margin);
 }
 
 void Surrogate::flip(Index block) {
