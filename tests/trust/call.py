@@ -67,7 +67,9 @@ class Call:
         """What the function returns; after `then`, that and what its user returns."""
         bound = inspect.BoundArguments(self._bound.signature, dict(self._bound.arguments))
         for name, value in changes.items():
-            if name in bound.arguments:
+            if name == self._name_of(inspect.Parameter.VAR_POSITIONAL) and not isinstance(value, list):
+                bound.arguments[name] = (value,)
+            elif name in bound.arguments:
                 bound.arguments[name] = value
             else:
                 bound.arguments[self._options_name()] = bound.arguments[self._options_name()] | {name: value}
@@ -75,5 +77,9 @@ class Call:
         return result if self._next is None else (result, self._next(result))
 
     def _options_name(self):
-        parameters = self._bound.signature.parameters.values()
-        return next((each.name for each in parameters if each.kind is each.VAR_KEYWORD), None)
+        return self._name_of(inspect.Parameter.VAR_KEYWORD)
+
+    def _name_of(self, kind):
+        return next(
+            (each.name for each in self._bound.signature.parameters.values() if each.kind is kind), None
+        )

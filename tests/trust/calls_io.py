@@ -4,11 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 import wardrop as wd
 from trust import Call
-from wardrop import plot
 
 LINKS = {"tail": [1, 2, 1], "head": [2, 3, 3], "time": [1.0, 1, 3], "capacity": [10.0, 10, 20]}
 NODES = {"x": [0.0, 1, 2], "y": [0.0, 1, 0], "node_id": [1, 2, 3]}
@@ -74,7 +72,6 @@ def _results():
         yield Call(wd.write_result, result, f"links.{suffix}").named(suffix)
     yield Call(wd.save_result, result, "again.npz")
     yield Call(wd.load_result, "saved.npz")
-    yield Call(plot.save, Figure((0.1, 0.1)), "plot.svg")
 
 
 def repeated():

@@ -28,7 +28,7 @@ def test_topic(check, topic):
 
 def public_callables():
     """All that takes arguments from users. They do not build results, which are dataclasses or tuples."""
-    for package in (wd, *(importlib.import_module(f"wardrop.{model}") for model in MODELS)):
+    for package in (wd, *(importlib.import_module(f"wardrop.{name}") for name in (*MODELS, "plot"))):
         for value in (getattr(package, name) for name in package.__all__):
             if inspect.isfunction(value) and inspect.signature(value).parameters:
                 yield value
@@ -43,13 +43,6 @@ def public_callables():
                         yield method
 
 
-def topic_of(function):
-    if "bike_lanes" in function.__module__:
-        return "bike_lanes"
-    package = function.__module__.split(".")[1].lstrip("_")
-    return package if package in (*MODELS, "io", "sweep") else "assignment"
-
-
 @pytest.mark.filterwarnings("ignore::wardrop.ConvergenceWarning", "ignore::wardrop.DataWarning")
 def test_every_public_callable_has_a_call(tmp_path, monkeypatch):
     covered = set()
@@ -58,5 +51,5 @@ def test_every_public_callable_has_a_call(tmp_path, monkeypatch):
         monkeypatch.chdir(tmp_path / topic)
         calls = importlib.import_module(f"trust.calls_{topic}").calls()
         covered |= {getattr(call.function, "__func__", call.function) for call in calls}
-    missing = {each for each in public_callables() if each not in covered and topic_of(each) in TOPICS}
+    missing = {each for each in public_callables() if each not in covered}
     assert not sorted(f"{each.__module__}.{each.__qualname__}" for each in missing)

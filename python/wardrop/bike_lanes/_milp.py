@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from wardrop import _core
 from wardrop._arrays import Mask
 from wardrop._frozen import Result
 from wardrop._stopwatch import Stopwatch
+from wardrop.bike_lanes._checks import LARGEST
 from wardrop.bike_lanes._city import City
 
 #: The paper's stopping rule (B.3.2).
@@ -57,7 +56,7 @@ def solve_milp(
     best, riders, bound = city._native.today, None, None
     tried: list[Mask] = []
     finished = True
-    for lenient in (False, True) if limits.tolerance < np.inf else (False,):
+    for lenient in (False, True) if limits.tolerance <= LARGEST else (False,):
         while finished:
             model = Model(city, limits, pieces, lenient)
             model.improve_on(tried, riders)

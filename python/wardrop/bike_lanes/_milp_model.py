@@ -14,6 +14,7 @@ from scipy import sparse
 from wardrop import _core
 from wardrop._arrays import Floats, Mask
 from wardrop._highs import Programme, Terms
+from wardrop.bike_lanes._checks import LARGEST
 from wardrop.bike_lanes._city import METRES_PER_KM, City
 
 _LEAST_LOG_SHARE = -12.0
@@ -59,7 +60,7 @@ class Model:
         self.programme.reward(self.trips_by_mode[1])
         self._choose_paths(limits.budget / METRES_PER_KM)
         self._require_equilibrium()
-        if limits.tolerance < np.inf:
+        if limits.tolerance <= LARGEST:
             self._limit_delay(limits, self.piece_size[:, 0] * lenient)
 
     def improve_on(self, plans: list[Mask], riders: float | None) -> None:

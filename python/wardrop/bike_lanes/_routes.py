@@ -35,6 +35,7 @@ def between_zones(streets: Streets, demand: Demand) -> tuple[Demand, Any]:
 
 def check_paths(streets: Streets, paths: Paths, item: str) -> None:
     """Raises an InputError about the first `item` that is not a way from its origin to its destination."""
+    require_type("streets", streets, Streets)
     network = streets.network
 
     def refuse(path: int, problem: str) -> None:

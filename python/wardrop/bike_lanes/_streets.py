@@ -19,6 +19,9 @@ from wardrop.bike_lanes._parameters import Congestion
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A width left to cars that is smaller than this is zero but for rounding.
+_NARROWEST = 1e-9
+
 
 class Streets(Input):
     """Directed road segments, one entry each; a single value serves for all.
@@ -90,7 +93,9 @@ class Streets(Input):
                 eligible=as_mask("segment", "eligible", eligible, count),
             )
             road = self.length > 0
-            for index in np.flatnonzero(road & (self.width <= self.lane_width * self.has_lane)).tolist():
+            for index in np.flatnonzero(
+                road & (self.width - self.lane_width * self.has_lane < _NARROWEST)
+            ).tolist():
                 least = f"its bike lane's {self.lane_width:g} m" if self.has_lane[index] else "zero"
                 problem = f"width is {self.width[index]:g}; it must be above {least}"
                 raise InputError(problem, item="segment", index=index)
@@ -112,7 +117,9 @@ class Streets(Input):
             zones=network.zones,
             no_through=network.no_through,
             nodes=nodes,
-            buildable=read_only(road & self.eligible & ~self.has_lane & (self.width > self.lane_width)),
+            buildable=read_only(
+                road & self.eligible & ~self.has_lane & (self.width - self.lane_width >= _NARROWEST)
+            ),
         )
 
     @classmethod

@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from wardrop._demand import Demand
-from wardrop._errors import DataWarning, InputError, warn
+from wardrop._errors import DataWarning, InputError, require_type, warn
 from wardrop._ids import Ids, as_ids
 from wardrop._network import Nodes
 from wardrop.assignment import Paths
@@ -155,6 +155,7 @@ def demand_from(table: Table, field: str = "trips") -> Demand:
 
 
 def _require_known(table: Table, streets: Streets, ids: Ids) -> None:
+    require_type("streets", streets, Streets)
     try:
         streets._positions("row", ids)
     except InputError as error:
