@@ -13,7 +13,7 @@ namespace wardrop::assignment {
 namespace {
 
 constexpr double wanted_residual = 1e-12;
-constexpr int most_iterations = 5000;
+constexpr int most_response_iterations = 5000;
 constexpr Rule modest{-1e50, 1e50, "a finite number (within 1e50)"};
 
 /// The link parameters that act through the delay, with its derivative by each.
@@ -122,7 +122,7 @@ struct Derivatives::State {
     [[nodiscard]] Linearisation::Response respond(const std::vector<Vector>& element_surcharge,
                                                   VectorView pair_surcharge, Monitor& monitor) const {
         return Linearisation{drivers, rerouting, tangents.slope, elasticity}.respond(
-            element_surcharge, pair_surcharge, wanted_residual, most_iterations, monitor);
+            element_surcharge, pair_surcharge, wanted_residual, most_response_iterations, monitor);
     }
 
     Solution solution;

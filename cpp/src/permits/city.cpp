@@ -12,7 +12,7 @@ namespace {
 constexpr Rule minutes{0, 1e6, "from 0 to a million minutes"};
 constexpr Rule money{0, 1e12, "from 0 to 1e12"};
 constexpr Rule rate{1e-9, 1e9, "from 1e-9 to 1e9"};
-constexpr Rule growth{0, 1e6, "from 0 to a million"};
+constexpr Rule growth_factor{0, 1e6, "from 0 to a million"};
 constexpr Rule exponent{0.1, 100, "from 0.1 to 100"};
 // The incomplete gamma function keeps its accuracy up to here.
 constexpr double most_spaces = 50'000;
@@ -65,7 +65,7 @@ void validate(const Lots& lots) {
     }
     check("lot", "fee", lots.fee, count, money);
     check("lot", "search_time", lots.search_time, count, minutes);
-    check("lot", "search_growth", lots.search_growth, count, growth);
+    check("lot", "search_growth", lots.search_growth, count, growth_factor);
     check("lot", "search_power", lots.search_power, count, exponent);
 }
 

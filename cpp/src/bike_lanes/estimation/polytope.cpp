@@ -91,7 +91,7 @@ std::optional<Vector> Polytope::nearest(const Vector& target, const Matrix& whit
     std::vector<Face> faces;
     Vector step = Vector::Zero(target.size());
     for (int tried = 0; tried < most_faces_tried; ++tried) {
-        const Vector point = target + whitening * step;
+        Vector point = target + whitening * step;
         Index row = 0;
         const double shortfall = (floor_ - rows_ * point).maxCoeff(&row);
         if (shortfall <= face_rounding * (point.norm() + target.norm())) return point;

@@ -39,7 +39,7 @@ Trials try_each_path(const City& city, const Control& control) {
     const Layout layout(city);
     const Vector zeros = Vector::Zero(city.trips().size());
     Trials trials{zeros, zeros, zeros};
-    parallel_for(std::ssize(layout.candidates), monitor.threads(), [&](Index at, int) {
+    parallel_for(std::ssize(layout.candidates), monitor.threads(), monitor, [&](Index at, int) {
         const Index pair = layout.candidates[at];
         if (monitor.should_stop()) {
             trials.riders_per_length[pair] = std::numeric_limits<double>::quiet_NaN();

@@ -180,7 +180,7 @@ void try_all(Plan& plan, const City& city, const Layout& layout, const Limits& l
         return city.evaluate(layout.lanes(choices[at]), city.today(), inner_control(monitor));
     };
     std::atomic<Index> done = 0;
-    parallel_for(std::ssize(choices), monitor.threads(), [&](Index at, int) {
+    parallel_for(std::ssize(choices), monitor.threads(), monitor, [&](Index at, int) {
         if (monitor.should_stop()) return;
         const Outcome outcome = evaluate(at);
         if (limits.kept_by(outcome)) riders[at] = outcome.ridership;
@@ -204,7 +204,7 @@ void anneal(Plan& plan, const City& city, const Layout& layout, const Limits& li
             plan.finished = false;
             return;
         }
-        parallel_for(chain_count, monitor.threads(), [&](Index at, int) {
+        parallel_for(chain_count, monitor.threads(), monitor, [&](Index at, int) {
             const Control control = inner_control(monitor);
             chains[at].surrogate.calibrate(reached[at], control);
             reached[at] =
