@@ -43,6 +43,7 @@ class Plan(Outcome):
     bound: float
     #: False if every affordable plan was evaluated, so that this one is optimal.
     heuristic: bool
+    seed: int
     approximation: Approximation | None = field(repr=False)
     _baselines: tuple[Plan, ...] = field(repr=False)
 
@@ -152,6 +153,7 @@ class Planner:
                 feasible=limits.kept_by(solved),
                 bound=bound if heuristic else solved.ridership,
                 heuristic=heuristic,
+                seed=self._seed,
                 approximation=approximation,
                 _baselines=others,
                 **fields,

@@ -40,7 +40,7 @@ def plan_report(plan: Plan, crs: str | None, options: Mapping[str, Any]) -> Repo
 
     report = outcome_report(plan, crs, options)
     summary = _fields(plan, "method", "budget", "tolerance", "limit") | dict(report.summary)
-    summary |= _fields(plan, "feasible", "bound", "heuristic")
+    summary |= _fields(plan, "feasible", "bound", "heuristic", "seed")
     if (own := plan.approximation) is not None:
         summary |= {
             "milp_ridership": own.ridership,
