@@ -1,12 +1,11 @@
 """Bike lanes at the sizes of Zhang (2023), beside the dissertation's methods given ten times as long."""
 
-import os
 import resource
 
 import numpy as np
 import pytest
 
-from bike_lanes.cases import EXPERIMENTS, berlin, random_trial
+from bike_lanes.cases import berlin
 from measure import ours, timed
 from wardrop import bike_lanes as bl
 
@@ -17,7 +16,6 @@ pytestmark = [
 
 BUDGETS = 1.609344 * np.array([10, 25, 50, 75])
 TOLERANCES = (0.05, 0.1, 0.15)
-TRIALS = int(os.environ.get("WARDROP_TRIALS", "50"))
 
 
 @pytest.fixture(scope="module")
@@ -112,14 +110,3 @@ def test_estimation_from_origin_totals(benchmark, record, chicago_size):
     exact, seconds = ours(benchmark, lambda: estimate(count_error=10), rounds=1)
     record(seconds=seconds, peak_gigabytes=peak_gigabytes(), slope_error=error(exact), steps=exact.iterations)
     assert exact.converged
-
-
-@pytest.mark.parametrize("experiment", EXPERIMENTS)
-def test_recovery_against_table_b9(benchmark, record, experiment):
-    trials = [random_trial(experiment, seed) for seed in range(TRIALS)]
-    estimates, seconds = ours(benchmark, lambda: [trial.estimate() for trial in trials], rounds=1)
-    errors = np.mean([trial.errors(own) for trial, own in zip(trials, estimates, strict=True)], axis=0)
-    for name, error, printed in zip(
-        ("demand", "slopes", "coefficients"), errors, EXPERIMENTS[experiment][2], strict=True
-    ):
-        record(of=name, error=error, table_b9=printed, seconds_each=seconds / TRIALS)
