@@ -1,11 +1,19 @@
 import json
+import os
+import signal
 from dataclasses import dataclass
+
+# OpenMP reads this as it loads. Threads that spin would hold up tests that run side by side.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 import pytest
 from hypothesis import settings
 
 from public_data import data  # noqa: F401
 from wardrop.cli import main
+
+# A shell's background job ignores Ctrl-C, and so would the tests that send it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

@@ -203,7 +203,7 @@ def test_a_time_limit_keeps_what_has_finished_and_a_new_run_does_the_rest(tmp_pa
         ({"executor": ThreadPoolExecutor(), "threads": 2}, "without an executor"),
         ({"threads": 0}, "threads is 0"),
         ({"progress": 1}, "progress is 1"),
-        ({"out": 1}, "must be a path"),
+        ({"out": 1}, "expected a path, but got a value of type int"),
     ],
 )
 def test_bad_arguments(wrong, message):

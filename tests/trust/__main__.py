@@ -10,7 +10,7 @@ import warnings
 from collections import defaultdict
 from pathlib import Path
 
-_GENERATORS = {"arguments": "calls", "memory": "repeated", "interrupt": "long_solves"}
+GENERATORS = {"arguments": "calls", "memory": "repeated", "interrupt": "long_solves"}
 _ENVIRONMENT = {
     "arguments": {"OMP_NUM_THREADS": "1"},
     # All memory comes from malloc, and what is freed counts as free at once.
@@ -56,7 +56,7 @@ def run(latest, check, topic, word=""):
         os.pwrite(latest, f"{call.name} {case}".ljust(200).encode(), 0)
 
     failed = False
-    for call in getattr(importlib.import_module(f"trust.calls_{topic}"), _GENERATORS[check], tuple)():
+    for call in getattr(importlib.import_module(f"trust.calls_{topic}"), GENERATORS[check])():
         if word not in call.name:
             continue
         announce("")

@@ -9,17 +9,25 @@ import pytest
 
 import wardrop as wd
 from trust import memory
-from trust.__main__ import supervise
+from trust.__main__ import GENERATORS, supervise
 from wardrop._frozen import Input
 
-TOPICS = sorted(file.stem.removeprefix("calls_") for file in Path(__file__).parent.glob("calls_*.py"))
+SOURCES = {
+    file.stem.removeprefix("calls_"): file.read_text("utf-8")
+    for file in sorted(Path(__file__).parent.glob("calls_*.py"))
+}
+CHECKS = [
+    (check, topic)
+    for topic, source in SOURCES.items()
+    for check, generator in GENERATORS.items()
+    if f"def {generator}()" in source
+]
 MODELS = ("bike_lanes", "commute", "incentives", "park_and_ride", "permits", "reservation")
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX timers")
 
 
-@pytest.mark.parametrize("topic", TOPICS)
-@pytest.mark.parametrize("check", ["arguments", "memory", "interrupt"])
+@pytest.mark.parametrize(("check", "topic"), CHECKS)
 def test_topic(check, topic):
     if check == "memory" and not memory.can_measure():
         pytest.skip("needs glibc's mallinfo2")
@@ -46,7 +54,7 @@ def public_callables():
 @pytest.mark.filterwarnings("ignore::wardrop.ConvergenceWarning", "ignore::wardrop.DataWarning")
 def test_every_public_callable_has_a_call(tmp_path, monkeypatch):
     covered = set()
-    for topic in TOPICS:
+    for topic in SOURCES:
         (tmp_path / topic).mkdir()
         monkeypatch.chdir(tmp_path / topic)
         calls = importlib.import_module(f"trust.calls_{topic}").calls()
