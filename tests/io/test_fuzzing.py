@@ -51,6 +51,8 @@ def as_npy(values):
     ("member", "change", "message"),
     [
         ("flow.npy", lambda old: old.replace(b"(3,), }" + b" " * 9, b"(9999999999,), }"), "damaged"),
+        ("flow.npy", lambda old: old.replace(b"(3,), } ", b"(3L,), }"), "damaged"),
+        ("flow.npy", lambda old: old.replace(b"}   ", b"}\n  "), "damaged"),
         ("time.npy", lambda _: as_npy([True] * 3), "time does not fit"),
         ("classes/0/1.npy", lambda _: as_npy([1.0]), "flow does not fit"),
         ("classes/0/1.npy", lambda _: as_npy([np.inf] * 3), "flow is negative or infinite"),

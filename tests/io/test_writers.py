@@ -178,7 +178,7 @@ def test_other_files_are_refused(tmp_path, result):
             b'"format_version": 1', b'"format_version": 2'
         ),
         "flow does not fit": lambda name, old: old.read("turn_flow.npy" if name == "flow.npy" else name),
-        "an array holds object": lambda name, old: (
+        "not that of plain numbers": lambda name, old: (
             (tmp_path / "objects.npy").read_bytes() if "/" in name else old.read(name)
         ),
     }

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import io
 import json
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -64,8 +63,14 @@ def reading_archive(
 
 
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, OSError, EOFError, MemoryError, RuntimeError, SyntaxError),
-    *(ArithmeticError, AttributeError, LookupError, TypeError, ValueError, TokenError),
+    *(zipfile.BadZipFile, zlib.error, OSError, EOFError, MemoryError, RuntimeError),
+    *(ArithmeticError, AttributeError, LookupError, TypeError, ValueError),
+)
+#: Version 1.0 of the .npy format.
+_ARRAY_HEADER = re.compile(
+    r"\x93NUMPY\x01\x00..\{'descr': '(?P<type>[<>|][biuf]\d+)', 'fortran_order': (?P<by_column>True|False), "
+    r"'shape': \((?P<shape>[\d, ]*)\),? ?\} *\n",
+    re.DOTALL | re.ASCII,
 )
 
 
@@ -121,11 +126,10 @@ def _decode(value: Any, archive: zipfile.ZipFile, types: Mapping[str, type[Input
 
 
 def _array(member: bytes) -> NDArray[Any]:
-    """NumPy's own reader would allocate all that the header claims before it looks at the data."""
-    stream = io.BytesIO(member)
-    if np.lib.format.read_magic(stream) != (1, 0):
-        raise ValueError("an array has an unknown version")
-    shape, by_column, dtype = np.lib.format.read_array_header_1_0(stream)
-    if dtype.kind not in "biuf":
-        raise ValueError(f"an array holds {dtype}")
-    return np.frombuffer(member, dtype, offset=stream.tell()).reshape(shape, order="F" if by_column else "C")
+    """NumPy's own reader would allocate all that the header claims, and take odd headers with a warning."""
+    start = 10 + int.from_bytes(member[8:10], "little")
+    if not (header := _ARRAY_HEADER.fullmatch(member[:start].decode("latin-1"))):
+        raise ValueError("an array's header is not that of plain numbers")
+    shape = [int(length) for length in header["shape"].split(",") if length]
+    values = np.frombuffer(member, np.dtype(header["type"]), offset=start)
+    return values.reshape(shape, order="F" if header["by_column"] == "True" else "C")
