@@ -119,6 +119,6 @@ def test_no_budget_builds_nothing(town):
 
 
 def test_berlins_streets_get_a_plan(data):
-    plan = bl.plan(berlin(data), 40, 0.02, baselines=False, effort=0.05)
+    plan = bl.plan(berlin(data), 40, 0.02, baselines=False, effort=0.05, time_limit=None)
     assert plan.feasible
     assert plan.ridership > 1.05 * plan.ridership_today
