@@ -11,8 +11,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-#: These take seconds each or need public data, so only their flags are checked. The models' tests run them.
-ONLY_PARSED = re.compile(r"wardrop (demo|bike-lanes|permits|reservation)|puget-sound")
+#: This example needs public data, so only its flags are checked. The model's own tests read that file.
+ONLY_PARSED = "puget-sound"
 
 
 def blocks(page):
@@ -25,7 +25,7 @@ def run_shell(block, command):
             case ["cd", folder]:
                 os.chdir(folder)
             case ["wardrop", *arguments]:
-                finished = command(*arguments, *["--help"] * bool(ONLY_PARSED.search(line)))
+                finished = command(*arguments, *["--help"] * (ONLY_PARSED in line))
                 assert finished.status == 0, f"{line}\n{finished.err}"
 
 
@@ -44,4 +44,4 @@ def test_the_examples_run(page, command, tmp_path, monkeypatch, recwarn):
 
 def test_a_wrong_flag_is_noticed_where_a_command_is_only_parsed(command):
     with pytest.raises(AssertionError):
-        run_shell("wardrop permits allocate --no-such-flag", command)
+        run_shell("wardrop park-and-ride size puget-sound.csv --no-such-flag", command)
