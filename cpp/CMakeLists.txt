@@ -20,15 +20,16 @@ function(wardrop_set_compile_options target)
 endfunction()
 
 # Most of a small file's compile time goes into Eigen's templates, so a topic's files are compiled as one. Their
-# private names must therefore differ. -DCMAKE_UNITY_BUILD=OFF is quicker for editing one file again and again.
-option(CMAKE_UNITY_BUILD "Compile the files of a topic together" ON)
+# private names must therefore differ. Without it, editing one file again and again is quicker.
+option(WARDROP_UNITY_BUILD "Compile the files of a topic together" ON)
 
 find_package(Eigen3 REQUIRED NO_MODULE)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(wardrop STATIC ${sources})
 add_library(wardrop::wardrop ALIAS wardrop)
-set_target_properties(wardrop PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)
+set_target_properties(wardrop PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${WARDROP_UNITY_BUILD}
+                                         UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
   file(RELATIVE_PATH path "${CMAKE_CURRENT_SOURCE_DIR}/src" "${source}")
   string(REGEX MATCH "^[^/]+" topic "${path}")
