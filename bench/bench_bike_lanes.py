@@ -5,7 +5,7 @@ import resource
 import numpy as np
 import pytest
 
-from bike_lanes.cases import berlin
+from bike_lanes.cases import berlin, origin_totals
 from measure import ours, timed
 from wardrop import bike_lanes as bl
 
@@ -77,8 +77,7 @@ def estimator(inputs, known):
     streets, paths, truth, demand, counts = inputs
     totals = None
     if known == "origins":
-        origins, at = np.unique(demand.origin, return_inverse=True)
-        totals, demand = bl.OriginTotals(origins, np.bincount(at, demand.trips)), demand.replace(trips=1)
+        totals, demand = origin_totals(demand), demand.replace(trips=1)
 
     def estimate(**options):
         return bl.estimate_congestion(

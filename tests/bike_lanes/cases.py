@@ -47,6 +47,11 @@ def vector(coefficients):
     return np.array(list(coefficients.to_dict().values()))
 
 
+def origin_totals(demand):
+    origins, at = np.unique(demand.origin, return_inverse=True)
+    return bl.OriginTotals(origins, np.bincount(at, demand.trips))
+
+
 def three_shortest(one, other, length, demand):
     """Along two-way roads. A link's id is its road's position, plus their number for the way back."""
     ids = np.arange(2 * len(length))
@@ -108,9 +113,8 @@ def random_trial(experiment, seed, dense=False):
     counts = bl.Counts(np.arange(road_count), np.maximum(flow + random.normal(size=road_count), 0))
     totals = None
     if not experiment.startswith("OD"):
-        origins, at = np.unique(origin, return_inverse=True)
-        seen = np.bincount(at, demand.trips) + random.normal(size=len(origins))
-        totals = bl.OriginTotals(origins, np.maximum(seen, 0.1))
+        exact = origin_totals(demand)
+        totals = exact.replace(trips=np.maximum(exact.trips + random.normal(size=len(exact.trips)), 0.1))
     return Trial(streets, demand, paths, truth, counts, totals)
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import wardrop as wd
 from bike_lanes import reference
-from bike_lanes.cases import EXPERIMENTS, random_trial, small_city, vector
+from bike_lanes.cases import EXPERIMENTS, origin_totals, random_trial, small_city, vector
 from wardrop import bike_lanes as bl
 
 pytestmark = pytest.mark.filterwarnings("ignore:the counts do not identify")
@@ -58,8 +58,8 @@ def test_counts_without_a_choice_of_route_identify_nothing(town):
 
 def test_origin_totals_give_the_slopes_and_trips_that_fit(town):
     demand, counts = bl.synthetic_counts(town, 1, 0)
-    origins, at = np.unique(demand.origin, return_inverse=True)
-    totals = bl.OriginTotals(origins, np.bincount(at, demand.trips))
+    totals = origin_totals(demand)
+    at = np.searchsorted(totals.origin, demand.origin)
     result = estimate(town, demand.replace(trips=1), counts, origin_totals=totals)
     assert np.bincount(at, result.demand.trips) == pytest.approx(totals.trips, abs=1)
     assert result.fitted == pytest.approx(counts.flow, abs=1)

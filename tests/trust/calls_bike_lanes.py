@@ -1,8 +1,7 @@
 """Bike lanes, with their readers."""
 
-import numpy as np
-
 import wardrop as wd
+from bike_lanes.cases import origin_totals
 from trust import Call
 from wardrop import bike_lanes as bl
 
@@ -95,9 +94,7 @@ def long_solves():
     yield Call(bl.plan, city, 20, method="fixed-time", effort=1000).named("fixed-time")
     yield Call(bl.plan, bl.synthetic_city(), 8, method="milp", baselines=False).named("MILP")
 
-    origins, at = np.unique(drivers.origin, return_inverse=True)
-    totals = bl.OriginTotals(origins, np.bincount(at, drivers.trips))
-    given = {"driving_paths": city.driving_paths, "origin_totals": totals, "starts": 1000}
+    given = {"driving_paths": city.driving_paths, "origin_totals": origin_totals(drivers), "starts": 1000}
     for method in ("gauss-newton", "wls-a"):
         yield Call(bl.estimate_congestion, city.streets, drivers, counts, method=method, **given).named(
             method
